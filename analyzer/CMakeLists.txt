@@ -1,0 +1,39 @@
+option(TRACEHOOK_SANITIZE "Build the analyzer and its tests with ASan and UBSan" OFF)
+
+include(GNUInstallDirs)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(ANALYZER_LIBRARIES REQUIRED IMPORTED_TARGET libdw libelf libzstd jansson)
+find_library(IBERTY_LIBRARY iberty REQUIRED)
+
+add_library(tracehook_analyzer STATIC
+  base/error.c
+  base/memory.c
+  base/pair_table.c
+  cli/options.c
+  input/drain.c
+  input/source.c
+  input/trace.c
+  model/clock.c
+  model/order.c
+  report/report.c
+)
+target_include_directories(tracehook_analyzer PUBLIC .)
+target_link_libraries(tracehook_analyzer
+  PUBLIC tracehook_options PkgConfig::ANALYZER_LIBRARIES ${IBERTY_LIBRARY} Threads::Threads)
+# The trace's checksum needs SSE 4.2 in any case.
+target_compile_options(tracehook_analyzer PRIVATE -msse4.2 -mpopcnt $<$<NOT:$<CONFIG:Debug>>:-O3>)
+file(RELATIVE_PATH shim_from_command ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+target_compile_definitions(tracehook_analyzer PRIVATE TRACEHOOK_SHIM_FOLDER="${shim_from_command}")
+
+if(TRACEHOOK_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  target_compile_options(tracehook_analyzer PUBLIC ${sanitizers})
+  target_link_options(tracehook_analyzer PUBLIC ${sanitizers})
+endif()
+
+add_executable(tracehook_command cli/main.c)
+target_link_libraries(tracehook_command PRIVATE tracehook_analyzer)
+target_compile_definitions(tracehook_command PRIVATE TRACEHOOK_VERSION="${PROJECT_VERSION}")
+set_target_properties(tracehook_command PROPERTIES
+  OUTPUT_NAME tracehook RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,40 @@
+/* The commands of `tracehook`, and what they share. */
+#ifndef TRACEHOOK_CLI_COMMAND_H
+#define TRACEHOOK_CLI_COMMAND_H
+
+#include "base/error.h"
+#include "base/status.h"
+
+/* Every option of every command. cli/options.c has their spellings and help. */
+enum option_id { OPTION_FORMAT, OPTION_OUTPUT, OPTION_DIRECTORY, OPTION_MODE, OPTION_COUNT };
+
+#define ACCEPTS(option) (1U << (option))
+
+struct arguments {
+    /* NULL where an option was not given. */
+    const char *options[OPTION_COUNT];
+    /* At least one, and then NULL. */
+    char **operands;
+    size_t operand_count;
+};
+
+enum operand_kind { OPERAND_PATH, OPERAND_PATHS, OPERAND_COMMAND };
+
+struct command {
+    const char *name;
+    /* One line for the list of commands, and paragraphs for its own help. */
+    const char *summary;
+    const char *description;
+    const char *example;
+    /* A sum of ACCEPTS(). */
+    unsigned options;
+    enum operand_kind operands;
+    /* Returns the exit status. If it sets the error, the caller prints that. */
+    int (*run)(const struct arguments *arguments, struct error *error);
+};
+
+extern const struct command analyze_command;
+extern const struct command record_command;
+extern const struct command run_command;
+
+#endif

@@ -1,0 +1,126 @@
+#include "cli/options.h"
+
+#include <string.h>
+
+enum { HELP_COLUMN = 24, LONGEST_WORD = 32, FORGIVEN_EDITS = 2 };
+
+static const struct option {
+    const char *name;
+    const char *short_name;
+    const char *value;
+    const char *help;
+} options[OPTION_COUNT] = {
+    [OPTION_FORMAT] = {"--format", NULL, "FORMAT", "text (the default) or json"},
+    [OPTION_OUTPUT] = {"--output", NULL, "FILE", "write the report to FILE"},
+    [OPTION_DIRECTORY] = {"--dir", "-o", "DIR", "put traces in DIR (default: the working folder)"},
+    [OPTION_MODE] = {"--mode", NULL, "MODE", "full (the default), or sync for no accesses"},
+};
+
+static size_t smaller(size_t left, size_t right) { return left < right ? left : right; }
+
+bool is_near_miss(const char *typed, const char *word) {
+    const size_t length = smaller(strlen(word), LONGEST_WORD);
+    size_t edits[LONGEST_WORD + 1];
+    for (size_t i = 0; i <= length; i++) {
+        edits[i] = i;
+    }
+    for (; *typed != '\0'; typed++) {
+        size_t diagonal = edits[0]++;
+        for (size_t i = 1; i <= length; i++) {
+            const size_t replaced = diagonal + (*typed != word[i - 1]);
+            diagonal = edits[i];
+            edits[i] = smaller(replaced, smaller(edits[i], edits[i - 1]) + 1);
+        }
+    }
+    return edits[length] <= FORGIVEN_EDITS;
+}
+
+static bool accepts(const struct command *command, size_t option) {
+    return (command->options & ACCEPTS(option)) != 0;
+}
+
+static bool refuse_option(const struct command *command, const char *name, struct error *error) {
+    const char *meant = is_near_miss(name, "--help") ? "--help" : NULL;
+    for (size_t i = 0; i < OPTION_COUNT; i++) {
+        if (accepts(command, i) && is_near_miss(name, options[i].name)) {
+            meant = options[i].name;
+        }
+    }
+    if (meant != NULL) {
+        return fail(error, "unknown option '%s'; did you mean '%s'?", name, meant);
+    }
+    return fail(error, "unknown option '%s'; see 'tracehook %s --help'", name, command->name);
+}
+
+/* Takes the option at `*cursor`, and moves on to its value if that is a word of its own. */
+static bool take_option(const struct command *command, char ***cursor, struct arguments *arguments,
+                        struct error *error) {
+    char *name = **cursor;
+    char *equals = strchr(name, '=');
+    if (equals != NULL) {
+        *equals = '\0';
+    }
+    for (size_t i = 0; i < OPTION_COUNT; i++) {
+        const struct option *option = &options[i];
+        const bool is_short = option->short_name != NULL && strcmp(name, option->short_name) == 0;
+        if (accepts(command, i) && (is_short || strcmp(name, option->name) == 0)) {
+            const char *value = equals != NULL ? equals + 1 : *++*cursor;
+            arguments->options[i] = value;
+            return (value != NULL && *value != '\0') ||
+                   fail(error, "option '%s' needs a %s", name, option->value);
+        }
+    }
+    return refuse_option(command, name, error);
+}
+
+static bool check_operands(const struct command *command, size_t count, struct error *error) {
+    if (count == 0) {
+        return fail(error, "%s needs %s; for example: %s", command->name,
+                    command->operands == OPERAND_COMMAND ? "a command to run" : "a trace's path",
+                    command->example);
+    }
+    return count == 1 || command->operands != OPERAND_PATH ||
+           fail(error, "%s takes one path, but got %zu", command->name, count);
+}
+
+enum parse_result options_parse(const struct command *command, char **words,
+                                struct arguments *arguments, struct error *error) {
+    *arguments = (struct arguments){.operands = words};
+    bool options_ended = false;
+    for (char **cursor = words; *cursor != NULL; cursor++) {
+        char *word = *cursor;
+        if (options_ended || word[0] != '-' || word[1] == '\0') {
+            words[arguments->operand_count++] = word;
+            options_ended |= command->operands == OPERAND_COMMAND;
+        } else if (strcmp(word, "--") == 0) {
+            options_ended = true;
+        } else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
+            return PARSE_HELP;
+        } else if (!take_option(command, &cursor, arguments, error)) {
+            return PARSE_FAILED;
+        }
+    }
+    words[arguments->operand_count] = NULL;
+    return check_operands(command, arguments->operand_count, error) ? PARSE_RUN : PARSE_FAILED;
+}
+
+void options_print_help(const struct command *command, FILE *stream) {
+    static const char *const operands[] = {
+        [OPERAND_PATH] = "PATH",
+        [OPERAND_PATHS] = "PATH...",
+        [OPERAND_COMMAND] = "-- COMMAND [ARGUMENT...]",
+    };
+    fprintf(stream, "Usage: tracehook %s [OPTION...] %s\n\n%s\n\nOptions:\n", command->name,
+            operands[command->operands], command->description);
+    for (size_t i = 0; i < OPTION_COUNT; i++) {
+        const struct option *option = &options[i];
+        if (accepts(command, i)) {
+            const bool has_short = option->short_name != NULL;
+            const int width = fprintf(stream, "  %s%s%s %s", has_short ? option->short_name : "",
+                                      has_short ? ", " : "", option->name, option->value);
+            fprintf(stream, "%*s%s\n", HELP_COLUMN - width, "", option->help);
+        }
+    }
+    fprintf(stream, "%-*sshow this help\n\nExample:\n  %s\n", HELP_COLUMN, "  -h, --help",
+            command->example);
+}

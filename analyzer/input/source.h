@@ -1,0 +1,49 @@
+/* A source yields one trace's events in batches, in an order that agrees with the run. */
+#ifndef TRACEHOOK_INPUT_SOURCE_H
+#define TRACEHOOK_INPUT_SOURCE_H
+
+#include "base/error.h"
+#include "input/trace.h"
+
+enum { BATCH_EVENTS = 4096, BATCH_ACCESSES = 16384 };
+
+struct batch {
+    size_t event_count;
+    size_t access_count;
+    struct event events[BATCH_EVENTS];
+    struct access accesses[BATCH_ACCESSES];
+};
+
+struct source;
+
+struct source_methods {
+    /* Adds to an empty batch, and leaves it without events only at the end of the trace. Fails if
+     * the input is unusable; damage that can be worked around goes into the trace's problems. */
+    bool (*fill)(struct source *source, struct batch *batch, struct error *error);
+    /* Releases everything, the trace too. */
+    void (*close)(struct source *source);
+
+    /* For text, both optional and called after the stream has ended. */
+    /* What the text calls the cell or lock at `address`, or NULL. The caller frees it. */
+    char *(*name_address)(const struct source *source, uint64_t address);
+    /* What it calls a site, which is otherwise shown as a line of the file. The caller frees it. */
+    char *(*name_site)(const struct source *source, uint32_t site);
+};
+
+/* The first member of each kind of source. */
+struct source {
+    const struct source_methods *methods;
+    struct trace trace;
+};
+
+/* Opens one trace, telling its format from what is at `path`. Returns NULL on failure. */
+struct source *source_open(const char *path, struct error *error);
+void source_close(struct source *source);
+
+typedef void batch_consumer(void *context, const struct batch *batch);
+
+/* Hands every batch to `consume` on the calling thread, while another thread reads ahead. */
+bool source_drain(struct source *source, batch_consumer *consume, void *context,
+                  struct error *error);
+
+#endif
