@@ -1,0 +1,44 @@
+/* Turns the records of a tail into the columns of a frame. Pure: no system call, no allocation. */
+#ifndef TRACEHOOK_LOG_ENCODE_H
+#define TRACEHOOK_LOG_ENCODE_H
+
+#include <stddef.h>
+#include <tracehook/format.h>
+
+#define ENCODER_SHAPE_BITS 12
+
+/* The most bytes that one record adds to any one column. */
+#define ENCODED_BYTES_PER_RECORD 32
+
+struct shape {
+    uint64_t head;
+    uint64_t extra;
+    uint64_t address;
+    uint64_t mask;
+    uint32_t number;
+};
+
+struct encoder {
+    /* Set by the caller, with room for ENCODED_BYTES_PER_RECORD bytes a record. */
+    uint8_t *column[TH_COLUMN_COUNT];
+    struct th_columns sizes;
+    struct shape shapes[1U << ENCODER_SHAPE_BITS];
+};
+
+/* `count` includes the records that payloads occupy. */
+void encode_frame(struct encoder *encoder, const struct th_record *records, size_t count);
+
+/* How many records this one occupies, with its payload. */
+static inline size_t record_span(const struct th_record *record) {
+    const size_t payload = th_has_payload(record->kind) ? record->size : 0;
+    return 1 + (payload + sizeof *record - 1) / sizeof *record;
+}
+
+/* The first word of a record: kind, detail, size and context. */
+static inline uint64_t record_head(const struct th_record *record) {
+    uint64_t head;
+    __builtin_memcpy(&head, record, sizeof head);
+    return head;
+}
+
+#endif
