@@ -19,6 +19,7 @@ target_compile_options(tracehook_options INTERFACE
   $<$<BOOL:${TRACEHOOK_WERROR}>:-Werror>)
 
 add_subdirectory(preload)
+add_subdirectory(preload/sync)
 add_subdirectory(analyzer)
 
 include(CTest)

@@ -1,0 +1,94 @@
+/* Atomic sections and claims for C11 and C++ programs. docs/sections.md teaches them.
+ *
+ * Sections are enforced, with or without the recorder; link with -ltracehook-sync.
+ * Claims need no library and do nothing unless the recorder is preloaded.
+ * A name must stay valid until its section ends; a string literal is the usual choice. */
+#ifndef TRACEHOOK_H
+#define TRACEHOOK_H
+
+#include <stdint.h>
+
+/* Opens a section. Sleeps until it would be a subsection of every pending section: that is,
+ * until each of them is this thread's own or has this thread in its tribe. Not a cancellation
+ * point, and not for signal handlers. */
+#define TH_ATOMIC_BEGIN(name) th_atomic_begin(name)
+
+/* Closes the thread's innermost section. Never waits for the threads forked inside it. */
+#define TH_ATOMIC_END() th_atomic_end(__FILE__, __LINE__)
+
+/* A section from here to the end of the block, however the block is left, short of longjmp. */
+#define TH_ATOMIC_SCOPE(name) TH_SCOPE_(th_atomic_scope_begin_(name), th_atomic_scope_end_)
+
+/* Claims that the program's own locking makes the rest of the block atomic. */
+#define TH_EXPECT_ATOMIC_SCOPE(name) TH_SCOPE_(th_claim_begin_(name), th_claim_end_)
+
+/* ---- What the macros expand to. Names that end in an underscore are private. ---------------- */
+
+#ifdef __cplusplus
+extern "C" {
+#define TH_NULL_ nullptr
+#else
+#define TH_NULL_ ((void *)0)
+#endif
+
+__attribute__((visibility("default"))) void th_atomic_begin(const char *name);
+__attribute__((visibility("default"))) void th_atomic_end(const char *file, int line);
+
+#define TH_PASTE_(left, right) left##right
+#define TH_NUMBERED_(prefix, number) TH_PASTE_(prefix, number)
+#define TH_SCOPE_(begin, end)                                                                      \
+    __attribute__((cleanup(end), unused)) const char TH_NUMBERED_(th_scope_, __COUNTER__) = (begin)
+#define TH_INLINE_ static inline __attribute__((always_inline, artificial, unused))
+
+/* The numbers of these records in a trace. */
+enum th_annotation_ {
+    TH_SECTION_OPEN_ = 56,
+    TH_SECTION_CLOSE_ = 57,
+    TH_CLAIM_OPEN_ = 58,
+    TH_CLAIM_CLOSE_ = 59
+};
+
+/* Calls the recorder's th_annotate, if the process has one. Its address comes from the global
+ * offset table, because a plain weak reference is fixed to null when a program is linked at a
+ * fixed address. */
+TH_INLINE_ void th_annotate_(uint32_t kind, const void *object, uint64_t value, const char *name) {
+#if defined(__x86_64__) && defined(__ELF__)
+    void (*annotate)(uint32_t, const void *, uint64_t, const char *);
+    __asm__(".weak th_annotate\n\t"
+            "{movq th_annotate@GOTPCREL(%%rip), %0|mov %0, QWORD PTR th_annotate@GOTPCREL[rip]}"
+            : "=r"(annotate));
+    if (annotate) {
+        annotate(kind, object, value, name);
+        /* No tail call: the caller's frame is the site that reports show. */
+        __asm__ __volatile__("");
+    }
+#else
+    (void)kind, (void)object, (void)value, (void)name;
+#endif
+}
+
+TH_INLINE_ char th_atomic_scope_begin_(const char *name) {
+    th_atomic_begin(name);
+    return 0;
+}
+
+TH_INLINE_ void th_atomic_scope_end_(const char *scope) {
+    (void)scope;
+    th_atomic_end(TH_NULL_, 0);
+}
+
+TH_INLINE_ char th_claim_begin_(const char *name) {
+    th_annotate_(TH_CLAIM_OPEN_, TH_NULL_, 0, name);
+    return 0;
+}
+
+TH_INLINE_ void th_claim_end_(const char *scope) {
+    (void)scope;
+    th_annotate_(TH_CLAIM_CLOSE_, TH_NULL_, 0, TH_NULL_);
+}
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
