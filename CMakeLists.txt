@@ -21,6 +21,7 @@ target_compile_options(tracehook_options INTERFACE
 add_subdirectory(preload)
 add_subdirectory(preload/sync)
 add_subdirectory(analyzer)
+add_subdirectory(examples)
 
 include(CTest)
 if(BUILD_TESTING)

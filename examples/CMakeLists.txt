@@ -1,0 +1,4 @@
+# An ordinary program: it knows nothing of tracehook.
+add_executable(bank bank.c)
+target_compile_options(bank PRIVATE -O0 -g)
+target_link_libraries(bank PRIVATE tracehook_options pthread)

@@ -1,0 +1,1 @@
+"""Runs programs under tracehook and judges the reports."""
