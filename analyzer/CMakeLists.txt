@@ -7,16 +7,41 @@ pkg_check_modules(ANALYZER_LIBRARIES REQUIRED IMPORTED_TARGET libdw libelf libzs
 find_library(IBERTY_LIBRARY iberty REQUIRED)
 
 add_library(tracehook_analyzer STATIC
+  base/address_map.c
   base/error.c
+  base/files.c
   base/memory.c
   base/pair_table.c
+  base/pool.c
+  base/printable.c
+  checks/analysis.c
+  checks/explain.c
+  checks/history.c
+  checks/race.c
+  checks/shadow.c
+  cli/analyze.c
   cli/options.c
+  cli/reporting.c
   input/drain.c
+  input/paths.c
+  input/recorded/file_names.c
   input/source.c
   input/trace.c
+  model/barrier.c
+  model/blocks.c
   model/clock.c
+  model/held.c
+  model/objects.c
   model/order.c
+  model/run.c
+  report/describe.c
+  report/json.c
   report/report.c
+  report/terminal.c
+  report/text.c
+  symbols/binary.c
+  symbols/debug_info.c
+  symbols/symbols.c
 )
 target_include_directories(tracehook_analyzer PUBLIC .)
 target_link_libraries(tracehook_analyzer

@@ -3,6 +3,7 @@
 #define TRACEHOOK_BASE_MEMORY_H
 
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdlib.h>
 

@@ -1,8 +1,10 @@
 #include <string.h>
 
+#include "base/printable.h"
 #include "cli/options.h"
 
 static const struct command *const commands[] = {
+    &analyze_command,
     NULL,
 };
 
@@ -63,7 +65,9 @@ int main(int argc, char **argv) {
     struct error error = {0};
     const int status = dispatch(argv + 1, &error);
     if (error.message[0] != '\0') {
-        fprintf(stderr, "tracehook: %s\n", error.message);
+        char *message = printable(error.message);
+        fprintf(stderr, "tracehook: %s\n", message);
+        free(message);
     }
     return status;
 }

@@ -1,0 +1,144 @@
+#include "checks/history.h"
+
+#include <string.h>
+
+static size_t bytes_of(unsigned size_class) { return sizeof(struct mark) << size_class; }
+
+static bool is_write(const struct mark *mark) { return (mark->epoch & MARK_WRITE) != 0; }
+
+void historian_free(struct historian *historian) {
+    pool_free(&historian->pool);
+    free(historian->reads_by_slot.items);
+}
+
+static void drop_empty_marks(struct history *history) {
+    struct mark *marks = history->marks;
+    uint32_t kept = 0;
+    for (uint32_t i = 0, count = history->count; i < count; i++) {
+        const struct mark mark = marks[i];
+        marks[kept] = mark;
+        kept += mark.mask != 0;
+    }
+    history->count = kept;
+}
+
+/* Marks of one slot are ordered, even where others lie between them. */
+static void supersede_within_slot(struct historian *historian, struct mark *read) {
+    const uint32_t slot = epoch_slot(read->epoch);
+    ARRAY_REACH(historian->reads_by_slot, slot);
+    struct slot_reads *later = &historian->reads_by_slot.items[slot];
+    if (later->pass != historian->pass) {
+        *later = (struct slot_reads){.pass = historian->pass};
+    }
+    read->mask &= ~later->mask;
+    later->mask |= read->mask;
+}
+
+static void drop_superseded(struct historian *historian, struct history *history) {
+    uint64_t written = 0;
+    uint64_t touched = 0;
+    bool is_shared = false;
+    historian->pass++;
+    for (uint32_t i = history->count; i-- > 0;) {
+        struct mark *mark = &history->marks[i];
+        const uint64_t if_write = is_write(mark) ? UINT64_MAX : 0;
+        const uint64_t mask = mark->mask;
+        mark->mask &= ~(written | (touched & ~if_write));
+        if ((mark->epoch & MARK_LATEST) != 0) {
+            written |= mask & if_write;
+            touched |= mask;
+        } else {
+            is_shared = true;
+        }
+        if (is_shared && !is_write(mark)) {
+            supersede_within_slot(historian, mark);
+        }
+    }
+    drop_empty_marks(history);
+    history->may_have_superseded = false;
+}
+
+static void move_marks(struct historian *historian, struct history *history,
+                       const struct mark *marks, unsigned size_class) {
+    history->marks = pool_take(&historian->pool, bytes_of(size_class));
+    history->size_class = (uint8_t)size_class;
+    memcpy(history->marks, marks, history->count * sizeof *marks);
+}
+
+void history_make_room(struct historian *historian, struct history *history) {
+    if (history->marks == NULL) {
+        history->size_class = 1;
+        history->marks = pool_take(&historian->pool, bytes_of(history->size_class));
+        return;
+    }
+    drop_superseded(historian, history);
+    /* The caller is about to add a mark. */
+    history->may_have_superseded = true;
+    /* With a quarter free, each pass is paid for by the appends before it. */
+    const unsigned size_class = history->size_class;
+    if ((uint64_t)history->count * 4 > 3ULL << size_class) {
+        struct mark *marks = history->marks;
+        move_marks(historian, history, marks, size_class + 1);
+        pool_give(&historian->pool, marks, bytes_of(size_class));
+    }
+}
+
+uint64_t history_compare(struct historian *historian, struct history *history,
+                         const struct clock *clock, struct mark mark, uint64_t address) {
+    if (history->may_have_superseded) {
+        drop_superseded(historian, history);
+    }
+    bool knows_all = true;
+    bool knows_writes = true;
+    for (uint32_t i = history->count; i-- > 0;) {
+        struct mark *earlier = &history->marks[i];
+        if (clock_knows(clock, earlier->epoch)) {
+            earlier->mask &= is_write(&mark) || !is_write(earlier) ? ~mark.mask : UINT64_MAX;
+            continue;
+        }
+        knows_all = false;
+        knows_writes &= !is_write(earlier);
+        const uint64_t common = earlier->mask & mark.mask;
+        if (common != 0 && (is_write(earlier) || is_write(&mark))) {
+            const struct conflict conflict = {
+                earlier, &mark, address + (uint64_t)__builtin_ctzll(common), historian->serial};
+            historian->on_conflict(historian->context, &conflict);
+        }
+    }
+    drop_empty_marks(history);
+    const uint64_t epoch = mark.epoch & ~MARK_FLAGS;
+    history->after_all = knows_all ? epoch : EPOCH_NEVER;
+    history->after_writes = knows_writes ? epoch : EPOCH_NEVER;
+    return knows_all ? MARK_LATEST : 0;
+}
+
+void history_erase(struct history *history, uint64_t mask) {
+    if (mask == UINT64_MAX) {
+        history->count = 0;
+    }
+    for (uint32_t i = 0; i < history->count; i++) {
+        history->marks[i].mask &= ~mask;
+    }
+    drop_empty_marks(history);
+    if (history->count == 0) {
+        history->after_all = EPOCH_ALWAYS;
+        history->after_writes = EPOCH_ALWAYS;
+    }
+}
+
+void history_copy(struct historian *historian, struct history *copy, struct history *history) {
+    if (history->may_have_superseded) {
+        drop_superseded(historian, history);
+    }
+    if (history->count > 0) {
+        *copy = *history;
+        move_marks(historian, copy, history->marks, history->size_class);
+    }
+}
+
+void history_free(struct historian *historian, struct history *history) {
+    if (history->marks != NULL) {
+        pool_give(&historian->pool, history->marks, bytes_of(history->size_class));
+    }
+    *history = (struct history){0};
+}

@@ -1,0 +1,19 @@
+/* The race check: one finding for each pair of code sites with unordered conflicting accesses. */
+#ifndef TRACEHOOK_CHECKS_RACE_H
+#define TRACEHOOK_CHECKS_RACE_H
+
+#include "model/run.h"
+#include "report/describe.h"
+
+struct race_check;
+
+struct race_check *race_check_new(struct run *run, struct trace *trace);
+void race_check_free(struct race_check *check);
+
+/* For every event, once the run has applied it. `accesses` are those of its batch. */
+void race_check_event(struct race_check *check, const struct event *event,
+                      const struct access *accesses);
+/* Once the stream has ended. */
+void race_check_report(const struct race_check *check, const struct describer *describer);
+
+#endif

@@ -1,0 +1,255 @@
+/* A radix tree over the address space. A cell of level 0 is a line, and each level spans 64 times
+ * more. A cell that is not split holds the one history that all its lines have in common. */
+#include "checks/shadow.h"
+
+#include <string.h>
+
+enum {
+    FAN_BITS = 6,
+    FAN = 1 << FAN_BITS,
+    ROOT_LEVEL = 7,
+    PAGE_SHIFT = TH_LINE_SHIFT + FAN_BITS,
+    SMALL_CACHE = 1 << 8,
+    LARGEST_CACHE = 1 << 18,
+    /* How many accesses ahead a line's history, and then its marks, are fetched. */
+    LOOK_AHEAD = 16,
+};
+
+struct cell {
+    struct history history;
+    /* FAN cells, or FAN histories below level 1. */
+    void *children;
+};
+
+struct cached_page {
+    uint64_t page;
+    struct history *lines;
+};
+
+struct shadow {
+    struct historian historian;
+    struct cell root;
+    size_t page_count;
+    /* Direct-mapped. It grows with the pages. */
+    struct cached_page *cache;
+    size_t cache_size;
+};
+
+/* Without a clock it erases. */
+struct operation {
+    const struct clock *clock;
+    struct mark mark;
+    bool retires;
+    uint64_t start;
+    uint64_t end;
+};
+
+static uint64_t span_of(unsigned level) { return (uint64_t)TH_LINE_SIZE << (level * FAN_BITS); }
+
+static size_t children_size(unsigned level) {
+    return FAN * (level == 1 ? sizeof(struct history) : sizeof(struct cell));
+}
+
+static struct history *child_history(const struct cell *cell, unsigned level, size_t index) {
+    return level == 1 ? &((struct history *)cell->children)[index]
+                      : &((struct cell *)cell->children)[index].history;
+}
+
+static struct cached_page *cache_entry(const struct shadow *shadow, uint64_t page) {
+    /* Arenas lie at multiples of a large power of two. */
+    return &shadow->cache[(page + (page >> 14) * 0x9e5) & (shadow->cache_size - 1)];
+}
+
+static void reset_cache(struct shadow *shadow, size_t size) {
+    free(shadow->cache);
+    shadow->cache = must_resize(NULL, size, sizeof *shadow->cache);
+    shadow->cache_size = size;
+    memset(shadow->cache, UINT8_MAX, size * sizeof *shadow->cache);
+}
+
+static void split(struct shadow *shadow, struct cell *cell, unsigned level) {
+    cell->children = pool_take(&shadow->historian.pool, children_size(level));
+    memset(cell->children, 0, children_size(level));
+    for (size_t i = 0; i < FAN && cell->history.count > 0; i++) {
+        history_copy(&shadow->historian, child_history(cell, level, i), &cell->history);
+    }
+    history_free(&shadow->historian, &cell->history);
+    shadow->page_count += level == 1;
+}
+
+static void clear(struct shadow *shadow, struct cell *cell, unsigned level, uint64_t base) {
+    history_free(&shadow->historian, &cell->history);
+    if (cell->children == NULL) {
+        return;
+    }
+    for (size_t i = 0; i < FAN; i++) {
+        if (level == 1) {
+            history_free(&shadow->historian, child_history(cell, level, i));
+        } else {
+            clear(shadow, (struct cell *)cell->children + i, level - 1,
+                  base + i * span_of(level - 1));
+        }
+    }
+    if (level == 1) {
+        cache_entry(shadow, base >> PAGE_SHIFT)->page = UINT64_MAX;
+        shadow->page_count--;
+    }
+    pool_give(&shadow->historian.pool, cell->children, children_size(level));
+    cell->children = NULL;
+}
+
+static struct history *find_page(struct shadow *shadow, uint64_t page) {
+    if (shadow->page_count * 2 > shadow->cache_size && shadow->cache_size < LARGEST_CACHE) {
+        reset_cache(shadow, shadow->cache_size * 4);
+    }
+    struct cell *cell = &shadow->root;
+    for (unsigned level = ROOT_LEVEL;; level--) {
+        if (cell->children == NULL) {
+            split(shadow, cell, level);
+        }
+        if (level == 1) {
+            *cache_entry(shadow, page) = (struct cached_page){page, cell->children};
+            return cell->children;
+        }
+        cell = (struct cell *)cell->children + (page >> ((level - 2) * FAN_BITS)) % FAN;
+    }
+}
+
+static inline struct history *lines_of(struct shadow *shadow, uint64_t page) {
+    const struct cached_page *entry = cache_entry(shadow, page);
+    return entry->page == page ? entry->lines : find_page(shadow, page);
+}
+
+struct shadow *shadow_new(conflict_handler *on_conflict, void *context) {
+    struct shadow *shadow = must_allocate(1, sizeof *shadow);
+    shadow->historian.on_conflict = on_conflict;
+    shadow->historian.context = context;
+    reset_cache(shadow, SMALL_CACHE);
+    return shadow;
+}
+
+void shadow_free(struct shadow *shadow) {
+    clear(shadow, &shadow->root, ROOT_LEVEL, 0);
+    historian_free(&shadow->historian);
+    free(shadow->cache);
+    free(shadow);
+}
+
+void shadow_access_lines(struct shadow *shadow, const struct actor *actor,
+                         const struct access *accesses, size_t count) {
+    struct history *ahead[LOOK_AHEAD];
+    const struct clock clock = *actor->clock;
+    const size_t lead = count < LOOK_AHEAD ? count : LOOK_AHEAD;
+    for (size_t i = 0; i < lead; i++) {
+        ahead[i] = &lines_of(shadow, accesses[i].line / FAN)[accesses[i].line % FAN];
+        __builtin_prefetch(ahead[i], 1);
+    }
+    for (size_t i = 0; i < count; i++) {
+        struct history *history = ahead[i % LOOK_AHEAD];
+        if (i + LOOK_AHEAD < count) {
+            const uint64_t line = accesses[i + LOOK_AHEAD].line;
+            ahead[i % LOOK_AHEAD] = &lines_of(shadow, line / FAN)[line % FAN];
+            __builtin_prefetch(ahead[i % LOOK_AHEAD], 1);
+        }
+        if (i + LOOK_AHEAD / 2 < count) {
+            const struct history *soon = ahead[(i + LOOK_AHEAD / 2) % LOOK_AHEAD];
+            if (soon->count > 0) {
+                __builtin_prefetch(soon->marks + soon->count - 1, 1);
+                __builtin_prefetch(&soon->marks[soon->count].site, 1);
+            }
+        }
+        const struct access *access = &accesses[i];
+        const struct mark mark = {access->mask, actor->epoch | (access->is_write ? MARK_WRITE : 0),
+                                  access->site, actor->locks};
+        shadow->historian.serial++;
+        history_add(&shadow->historian, history, &clock, mark, access->line * TH_LINE_SIZE);
+    }
+}
+
+static void apply_to_page(struct shadow *shadow, const struct operation *operation,
+                          struct history *lines, uint64_t base) {
+    const uint64_t top = base + span_of(1);
+    const uint64_t end = operation->end < top ? operation->end : top;
+    struct mark mark = operation->mark;
+    for (uint64_t at = operation->start > base ? operation->start : base; at < end;) {
+        const uint64_t line = at - at % TH_LINE_SIZE;
+        mark.mask = UINT64_MAX << (at - line);
+        at = line + TH_LINE_SIZE;
+        mark.mask &= at > end ? UINT64_MAX >> (at - end) : UINT64_MAX;
+        struct history *history = &lines[line / TH_LINE_SIZE % FAN];
+        if (operation->clock != NULL) {
+            history_add(&shadow->historian, history, operation->clock, mark, line);
+        } else {
+            history_erase(history, mark.mask);
+        }
+    }
+}
+
+static void apply_to_cell(struct shadow *shadow, const struct operation *operation,
+                          struct cell *cell, unsigned level, uint64_t base);
+
+static void apply_to_children(struct shadow *shadow, const struct operation *operation,
+                              struct cell *cell, unsigned level, uint64_t base) {
+    if (cell->children == NULL) {
+        split(shadow, cell, level);
+    }
+    if (level == 1) {
+        apply_to_page(shadow, operation, cell->children, base);
+        return;
+    }
+    const uint64_t span = span_of(level - 1);
+    for (uint64_t i = operation->start > base ? (operation->start - base) / span : 0;
+         i < FAN && base + i * span < operation->end; i++) {
+        apply_to_cell(shadow, operation, (struct cell *)cell->children + i, level - 1,
+                      base + i * span);
+    }
+}
+
+static void apply_to_cell(struct shadow *shadow, const struct operation *operation,
+                          struct cell *cell, unsigned level, uint64_t base) {
+    const bool is_covered = operation->start <= base && base + span_of(level) <= operation->end;
+    if (operation->clock == NULL) {
+        if (is_covered) {
+            clear(shadow, cell, level, base);
+        } else if (cell->children != NULL || cell->history.count > 0) {
+            apply_to_children(shadow, operation, cell, level, base);
+        }
+        return;
+    }
+    if (!is_covered || cell->children != NULL) {
+        apply_to_children(shadow, operation, cell, level, base);
+        if (!is_covered || !operation->retires) {
+            return;
+        }
+        clear(shadow, cell, level, base);
+    }
+    history_add(&shadow->historian, &cell->history, operation->clock, operation->mark, base);
+}
+
+static void apply(struct shadow *shadow, const struct operation *operation) {
+    if (operation->start == operation->end) {
+        return;
+    }
+    const uint64_t page = operation->start >> PAGE_SHIFT;
+    if (operation->end - operation->start < span_of(1) &&
+        page == (operation->end - 1) >> PAGE_SHIFT) {
+        apply_to_page(shadow, operation, lines_of(shadow, page), page << PAGE_SHIFT);
+    } else {
+        apply_to_cell(shadow, operation, &shadow->root, ROOT_LEVEL, 0);
+    }
+}
+
+void shadow_access_range(struct shadow *shadow, const struct actor *actor, enum range_action action,
+                         uint32_t site, uint64_t start, uint64_t length) {
+    const uint64_t epoch = actor->epoch | (action != RANGE_READ ? MARK_WRITE : 0);
+    shadow->historian.serial++;
+    apply(shadow, &(struct operation){actor->clock,
+                                      {UINT64_MAX, epoch, site, actor->locks},
+                                      action == RANGE_RETIRE,
+                                      start,
+                                      start + length});
+}
+
+void shadow_erase(struct shadow *shadow, uint64_t start, uint64_t length) {
+    apply(shadow, &(struct operation){.start = start, .end = start + length});
+}

@@ -1,0 +1,14 @@
+/* Writers of a report. The caller checks the stream for errors. */
+#ifndef TRACEHOOK_REPORT_FORMATS_H
+#define TRACEHOOK_REPORT_FORMATS_H
+
+#include <stdio.h>
+
+#include "report/report.h"
+
+typedef void report_writer(const struct report *report, FILE *stream);
+
+void report_write_text(const struct report *report, FILE *stream);
+void report_write_json(const struct report *report, FILE *stream);
+
+#endif

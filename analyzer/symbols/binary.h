@@ -1,0 +1,26 @@
+/* The file of a recorded module, if it is still the same one. Addresses are those in the file. */
+#ifndef TRACEHOOK_SYMBOLS_BINARY_H
+#define TRACEHOOK_SYMBOLS_BINARY_H
+
+#include <elfutils/libdwfl.h>
+
+#include "base/error.h"
+#include "input/trace.h"
+
+struct binary;
+
+struct symbol {
+    const char *name;
+    uint64_t size;
+    /* Of the address that was asked for. */
+    uint64_t offset;
+};
+
+/* Returns NULL on failure. */
+struct binary *binary_open(const struct module *module, struct error *error);
+void binary_close(struct binary *binary);
+Dwfl_Module *binary_module(const struct binary *binary);
+/* Finds a symbol only if it covers the address, never one that merely comes before it. */
+bool binary_symbol(const struct binary *binary, uint64_t address, struct symbol *symbol);
+
+#endif

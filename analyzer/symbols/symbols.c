@@ -1,0 +1,124 @@
+#include "symbols/symbols.h"
+
+#include <string.h>
+
+#include "base/files.h"
+#include "symbols/binary.h"
+#include "symbols/debug_info.h"
+
+struct known_binary {
+    const char *name;
+    /* NULL if it cannot be used. */
+    struct binary *binary;
+    struct debug_info *debug_info;
+};
+
+struct symbols {
+    struct report *report;
+    struct pair_table binary_numbers;
+    ARRAY(struct known_binary) binaries;
+    /* By binary and offset. */
+    struct pair_table code_numbers;
+    ARRAY(struct stack) code;
+};
+
+struct symbols *symbols_new(struct report *report) {
+    struct symbols *symbols = must_allocate(1, sizeof *symbols);
+    symbols->report = report;
+    return symbols;
+}
+
+void symbols_free(struct symbols *symbols) {
+    for (size_t i = 0; i < symbols->binaries.count; i++) {
+        if (symbols->binaries.items[i].binary != NULL) {
+            debug_info_free(symbols->binaries.items[i].debug_info);
+            binary_close(symbols->binaries.items[i].binary);
+        }
+    }
+    pair_table_free(&symbols->binary_numbers);
+    pair_table_free(&symbols->code_numbers);
+    free(symbols->binaries.items);
+    free(symbols->code.items);
+    free(symbols);
+}
+
+static uint64_t fingerprint_file(const struct th_module *file) {
+    uint64_t fingerprint = fingerprint_number(FINGERPRINT_SEED, file->file_size);
+    for (size_t i = 0; i < file->build_id_size; i++) {
+        fingerprint = fingerprint_number(fingerprint, file->build_id[i]);
+    }
+    return fingerprint_number(fingerprint, file->modified_ns);
+}
+
+static uint32_t binary_number(struct symbols *symbols, const struct module *module) {
+    const uint32_t number = pair_table_intern(&symbols->binary_numbers,
+                                              fingerprint_text(FINGERPRINT_SEED, module->path),
+                                              fingerprint_file(&module->file));
+    if (number == symbols->binaries.count) {
+        struct error error;
+        struct known_binary known = {
+            .name = report_copy(symbols->report, last_component(module->path)),
+            .binary = binary_open(module, &error),
+        };
+        if (known.binary != NULL) {
+            known.debug_info = debug_info_new(binary_module(known.binary));
+        } else if (strchr(module->path, '/') != NULL) {
+            report_warn(symbols->report, error.message);
+        }
+        ARRAY_PUSH(symbols->binaries, known);
+    }
+    return number;
+}
+
+static struct stack look_up_code(struct report *report, const struct known_binary *known,
+                                 uint64_t offset) {
+    struct frame_list list = {0};
+    if (known->binary != NULL) {
+        debug_info_frames(known->debug_info, offset, report, &list);
+    }
+    if (list.frames.count == 0) {
+        ARRAY_PUSH(list.frames, (struct frame){0});
+    }
+    const size_t count = list.frames.count;
+    struct frame *frames = report_allocate(report, count, sizeof *frames);
+    for (size_t i = 0; i < count; i++) {
+        frames[i] = list.frames.items[i];
+        frames[i].module = known->name;
+        frames[i].offset = offset;
+    }
+    free(list.frames.items);
+    struct symbol symbol;
+    if (frames[count - 1].function == NULL && known->binary != NULL &&
+        binary_symbol(known->binary, offset, &symbol)) {
+        frames[count - 1].function = readable_name(report, symbol.name);
+    }
+    return (struct stack){frames, count};
+}
+
+struct stack symbols_code(struct symbols *symbols, const struct module *module, uint64_t address) {
+    const uint32_t binary = binary_number(symbols, module);
+    const uint64_t offset = address - module->file.bias;
+    const uint32_t number = pair_table_intern(&symbols->code_numbers, binary, offset);
+    if (number == symbols->code.count) {
+        ARRAY_PUSH(symbols->code,
+                   look_up_code(symbols->report, &symbols->binaries.items[binary], offset));
+    }
+    return symbols->code.items[number];
+}
+
+struct finding_memory symbols_data(struct symbols *symbols, const struct module *module,
+                                   uint64_t address) {
+    const uint32_t binary = binary_number(symbols, module);
+    const struct known_binary *known = &symbols->binaries.items[binary];
+    struct finding_memory memory = {.kind = MEMORY_GLOBAL,
+                                    .address = address,
+                                    .module = known->name,
+                                    .offset = address - module->file.bias};
+    struct symbol symbol;
+    if (known->binary != NULL && binary_symbol(known->binary, memory.offset, &symbol)) {
+        memory.name = readable_name(symbols->report, symbol.name);
+        memory.size = symbol.size;
+        memory.offset = symbol.offset;
+    }
+    return memory;
+}

@@ -1,0 +1,20 @@
+/* From addresses to source. Each binary is opened once, however many traces name it. One that is
+ * missing or has changed gets a warning in the report, and gives only its name and offsets. */
+#ifndef TRACEHOOK_SYMBOLS_SYMBOLS_H
+#define TRACEHOOK_SYMBOLS_SYMBOLS_H
+
+#include "input/trace.h"
+#include "report/report.h"
+
+struct symbols;
+
+/* Everything that it returns belongs to `report`. */
+struct symbols *symbols_new(struct report *report);
+void symbols_free(struct symbols *symbols);
+
+/* The frames of the instruction at `address`: the inlined ones, then the real one. */
+struct stack symbols_code(struct symbols *symbols, const struct module *module, uint64_t address);
+struct finding_memory symbols_data(struct symbols *symbols, const struct module *module,
+                                   uint64_t address);
+
+#endif
