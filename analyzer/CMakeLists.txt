@@ -20,11 +20,24 @@ add_library(tracehook_analyzer STATIC
   checks/race.c
   checks/shadow.c
   cli/analyze.c
+  cli/child.c
   cli/options.c
+  cli/program.c
+  cli/record.c
+  cli/recording.c
   cli/reporting.c
+  cli/run.c
   input/drain.c
   input/paths.c
+  input/recorded/cursor.c
+  input/recorded/decode.c
   input/recorded/file_names.c
+  input/recorded/interpret.c
+  input/recorded/log.c
+  input/recorded/merge.c
+  input/recorded/queue.c
+  input/recorded/survey.c
+  input/recorded/tail.c
   input/source.c
   input/trace.c
   model/barrier.c

@@ -4,6 +4,8 @@
 #include "cli/options.h"
 
 static const struct command *const commands[] = {
+    &run_command,
+    &record_command,
     &analyze_command,
     NULL,
 };

@@ -54,6 +54,9 @@ enum event_kind {
     EVENT_CLAIM_CLOSE,
 };
 
+/* A detail of EVENT_FRESH. A module's load may be logged after its constructors used its locks. */
+#define FRESH_KEEPS_OBJECTS 1U
+
 #define NO_SITE 0U
 #define NO_NAME 0U
 

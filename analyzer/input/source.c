@@ -4,11 +4,17 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "input/paths.h"
+#include "input/recorded/merge.h"
+
 struct source *source_open(const char *path, struct error *error) {
     struct stat status;
     if (strcmp(path, "-") != 0 && stat(path, &status) != 0) {
         fail(error, "%s: %s", path, strerror(errno));
         return NULL;
+    }
+    if (is_trace_folder(path)) {
+        return recorded_open(path, error);
     }
     fail(error, "%s: not a trace", path);
     return NULL;

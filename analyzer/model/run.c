@@ -50,6 +50,9 @@ static void change_memory(struct run *run, struct event *event) {
         break;
     case EVENT_FRESH:
         blocks_forget(&run->blocks, event->address, event->value);
+        if (event->detail == FRESH_KEEPS_OBJECTS) {
+            return;
+        }
         break;
     default:
         break;
