@@ -12,7 +12,7 @@ find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 # -O1 inlines, but neither merges lines nor turns calls into jumps, so the marks stay true.
 add_compile_options(-O1 -g -U_FORTIFY_SOURCE "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra>")
 
-add_library(e2e_support STATIC support/support.c support/planted.c)
+add_library(e2e_support STATIC support/support.c support/planted.c support/probe.c)
 target_include_directories(e2e_support PUBLIC support)
 target_compile_definitions(e2e_support PUBLIC PLUGINS="${CMAKE_CURRENT_BINARY_DIR}/plugins")
 target_link_libraries(e2e_support PUBLIC tracehook_options pthread)
@@ -54,7 +54,7 @@ foreach(source IN LISTS sources)
   read_directive(${source} LINK libraries)
   target_link_libraries(${target} PRIVATE ${libraries})
 
-  file(STRINGS ${source} cases REGEX "^// CASE[ :]")
+  file(STRINGS ${source} cases REGEX "^(// CASE[ :]| +PROBE\\()")
   if(cases)
     add_python_test(${folder}/${stem} -m harness.check ${source} $<TARGET_FILE:${target}>)
   endif()

@@ -5,10 +5,12 @@ import re
 import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Iterator
 
 Line = tuple[str, int]  # A file's name and a line's number.
 
 PLANTED_SOURCE = Path(__file__).parents[1] / "support" / "planted.c"
+PROBE_SOURCE = PLANTED_SOURCE.with_name("probe.c")
 KINDS = {
     "race",
     "unconfirmed-race",
@@ -28,6 +30,7 @@ class Case:
     source: Path
     words: tuple[str, ...]
     terms: list[str] = field(default_factory=list)
+    probed_pairs: set[frozenset[Line]] = field(default_factory=set)
 
     def values(self, setting: str) -> list[str]:
         return [term.split("=", 1)[1] for term in self.terms if term.startswith(setting + "=")]
@@ -42,6 +45,8 @@ class Case:
     @property
     def racing_pairs(self) -> set[frozenset[Line]]:
         """Each pair has two lines, or one that races with itself."""
+        if self.probed_pairs:
+            return self.probed_pairs
         sources = [PLANTED_SOURCE] if "planted" in self.terms else []
         if {"race", "unconfirmed-race"} & set(self.terms):
             sources.append(self.source)
@@ -57,8 +62,19 @@ class Case:
         return [frozenset(lines) for lines in groups.values()]
 
 
+def probe_cases(source: Path) -> Iterator[Case]:
+    """The two cases of each PROBE line (see support/probe.h)."""
+    text = source.read_text()
+    for probe in re.finditer(r"^ +PROBE\((\w+),([^;]*)", text, re.MULTILINE):
+        line = source.name, text.count("\n", 0, probe.start()) + 1
+        touches = tuple(re.findall(r"\b(reads|writes)\(", probe[2]))
+        (ends,) = Case(source, touches).marked("RACE", PROBE_SOURCE)
+        yield Case(source, ("around", probe[1]), ["clean"])
+        yield Case(source, ("racy", probe[1]), ["race"], {frozenset({line, end}) for end in ends})
+
+
 def read_cases(source: Path) -> list[Case]:
-    cases: dict[tuple[str, ...], Case] = {}
+    cases = {case.words: case for case in probe_cases(source)}
     for name, terms in re.findall(r"^// CASE\b([^:\n]*):(.*)$", source.read_text(), re.MULTILINE):
         for words in itertools.product(*(choice.split("|") for choice in name.split())):
             cases.setdefault(words, Case(source, words)).terms += shlex.split(terms)
@@ -77,7 +93,7 @@ def validate(case: Case) -> None:
             raise ValueError(f"{where}: unknown expectation '{term}'")
     if ("clean" in case.terms) == bool(case.kinds):
         raise ValueError(f"{where}: expect either 'clean' or some kind of finding")
-    if "race" in case.terms and not case.marked("RACE", case.source):
+    if "race" in case.terms and not (case.probed_pairs or case.marked("RACE", case.source)):
         raise ValueError(f"{where}: no line is marked RACE")
     if any(len(pair) > 2 for pair in case.racing_pairs):
         raise ValueError(f"{where}: more than two lines bear one RACE mark")

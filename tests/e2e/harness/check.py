@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Optional
 
 from . import product
-from .cases import PLANTED_SOURCE, Case, Line, read_cases
+from .cases import PLANTED_SOURCE, PROBE_SOURCE, Case, Line, read_cases
 from .product import Json, Outcome
 
 
@@ -65,7 +65,7 @@ def own_line(case: Case, access: Json) -> Line:
     """The innermost line of the test itself, outside any library function or header."""
     for frame in access["stack"]:
         name = Path(frame["file"] or "").name
-        if name in (case.source.name, PLANTED_SOURCE.name):
+        if name in (case.source.name, PLANTED_SOURCE.name, PROBE_SOURCE.name):
             return name, frame["line"]
     return "no line of the test", 0
 
