@@ -1,4 +1,5 @@
 option(TRACEHOOK_SANITIZE "Build the analyzer and its tests with ASan and UBSan" OFF)
+option(TRACEHOOK_FUZZ "The same, and link the libFuzzer targets (needs clang)" OFF)
 
 include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
@@ -64,7 +65,10 @@ target_compile_options(tracehook_analyzer PRIVATE -msse4.2 -mpopcnt $<$<NOT:$<CO
 file(RELATIVE_PATH shim_from_command ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 target_compile_definitions(tracehook_analyzer PRIVATE TRACEHOOK_SHIM_FOLDER="${shim_from_command}")
 
-if(TRACEHOOK_SANITIZE)
+if(TRACEHOOK_FUZZ)
+  target_compile_options(tracehook_analyzer PUBLIC -fsanitize=fuzzer-no-link)
+endif()
+if(TRACEHOOK_SANITIZE OR TRACEHOOK_FUZZ)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   target_compile_options(tracehook_analyzer PUBLIC ${sanitizers})
   target_link_options(tracehook_analyzer PUBLIC ${sanitizers})

@@ -9,12 +9,29 @@ void blocks_free(struct blocks *blocks) {
 
 static void dispose(void *pool, void *block) { pool_give(pool, block, sizeof(struct block)); }
 
+/* A mapping can be replaced in part. What is left of it from `address` on gets an entry there. */
+static void keep_rest_of_mapping(struct blocks *blocks, uint64_t address) {
+    struct address_map *map = &blocks->by_kind[BLOCK_MAPPING];
+    const struct block *whole = address_map_floor(map, address);
+    if (whole != NULL && address - whole->start < whole->size) {
+        void **place = address_map_place(map, address);
+        if (*place == NULL) {
+            struct block *rest = pool_take(&blocks->pool, sizeof *rest);
+            *rest = *whole;
+            *place = rest;
+        }
+    }
+}
+
 void blocks_add(struct blocks *blocks, enum block_kind kind, const struct event *event) {
     struct address_map *map = &blocks->by_kind[kind];
+    if (kind == BLOCK_MAPPING) {
+        keep_rest_of_mapping(blocks, event->address + event->value);
+    }
     void **place = address_map_place(map, event->address);
     struct block *block = *place;
     /* An allocator mostly hands out the very block that it got back. */
-    const bool may_cover_others = block == NULL || block->size < event->value;
+    const bool may_cover_others = kind != BLOCK_HEAP || block == NULL || block->size < event->value;
     if (block == NULL) {
         *place = block = pool_take(&blocks->pool, sizeof *block);
     }

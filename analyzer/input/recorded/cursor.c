@@ -168,6 +168,20 @@ uint64_t cursor_highest_stamp(const struct cursor *cursor, struct cursor_shared 
     return highest;
 }
 
+void cursor_find_forks(const struct cursor *cursor, struct cursor_shared *shared,
+                       struct pair_table *forked) {
+    struct cursor copy = {
+        .position = cursor->position, .has_log = cursor->has_log, .tail = cursor->tail};
+    struct logged_record logged;
+    struct error ignored;
+    while (cursor_next(&copy, shared, &logged, &ignored) == CURSOR_MORE) {
+        if (logged.record.kind == TH_FORK) {
+            pair_table_intern(forked, logged.record.value, 0);
+        }
+    }
+    cursor_free(&copy);
+}
+
 bool cursor_has_leftovers(const struct cursor *cursor) {
     if (cursor->is_in_tail) {
         return cursor->tail_index < cursor->tail->count;

@@ -3,6 +3,7 @@
 #ifndef TRACEHOOK_INPUT_RECORDED_CURSOR_H
 #define TRACEHOOK_INPUT_RECORDED_CURSOR_H
 
+#include "base/pair_table.h"
 #include "input/recorded/decode.h"
 #include "input/recorded/tail.h"
 
@@ -46,6 +47,9 @@ enum cursor_result cursor_peek(const struct cursor *cursor, struct cursor_shared
                                uint64_t *stamp);
 /* The highest stamp in the sound part of the records, or 0. */
 uint64_t cursor_highest_stamp(const struct cursor *cursor, struct cursor_shared *shared);
+/* Interns the number of each thread that this one forks in the frames to come. */
+void cursor_find_forks(const struct cursor *cursor, struct cursor_shared *shared,
+                       struct pair_table *forked);
 /* Whether anything is left in the current frame or after it. */
 bool cursor_has_leftovers(const struct cursor *cursor);
 

@@ -28,6 +28,8 @@ struct merge {
     struct pair_table thread_numbers;
     ARRAY(struct member) members;
     struct queue queue;
+    /* A lost thread that nobody forks. Its gap begins with the trace. */
+    uint32_t stray;
 };
 
 static uint32_t member_of(struct merge *merge, uint32_t number) {
@@ -147,7 +149,9 @@ static bool has_room(const struct batch *batch) {
 static bool fill(struct source *source, struct batch *batch, struct error *error) {
     (void)error;
     struct merge *merge = (struct merge *)source;
-    mention(merge, 0, batch);
+    if (merge->stray != TH_NO_THREAD) {
+        mention(merge, merge->stray, batch);
+    }
     while (merge->queue.turns.count > 0 && has_room(batch)) {
         const uint32_t member = merge->queue.turns.items[0].thread;
         const uint32_t thread = index_of(merge, member);
@@ -200,6 +204,32 @@ static void enrol(struct merge *merge, struct cursor *cursor) {
     }
 }
 
+static bool is_lost(struct merge *merge, uint32_t number) {
+    const uint32_t member = member_of(merge, number);
+    return merge->members.items[member].is_lost;
+}
+
+/* Threads are numbered without holes, so each number below the highest had a log. */
+static uint32_t find_stray(struct merge *merge) {
+    struct survey *survey = &merge->survey;
+    const size_t count = survey->cursors.count;
+    const uint32_t highest = survey->cursors.items[count - 1].position.thread;
+    if (merge->queue.turns.count > highest) {
+        return TH_NO_THREAD;
+    }
+    struct pair_table forked = {0};
+    for (size_t i = 0; i < count; i++) {
+        cursor_find_forks(&survey->cursors.items[i], &survey->shared, &forked);
+    }
+    uint32_t number = 0;
+    while (number <= highest &&
+           (pair_table_find(&forked, number, 0) != NO_PAIR || !is_lost(merge, number))) {
+        number++;
+    }
+    pair_table_free(&forked);
+    return number <= highest ? number : TH_NO_THREAD;
+}
+
 struct source *recorded_open(const char *path, struct error *error) {
     static const struct source_methods methods = {.fill = fill, .close = close_merge};
     struct merge *merge = must_allocate(1, sizeof *merge);
@@ -221,5 +251,6 @@ struct source *recorded_open(const char *path, struct error *error) {
         close_merge(&merge->source);
         return NULL;
     }
+    merge->stray = find_stray(merge);
     return &merge->source;
 }
