@@ -14,7 +14,7 @@ static void consume(void *context, const struct batch *batch) {
         struct event event = batch->events[i];
         analysis->events += event.kind == EVENT_ACCESSES ? event.value : 1;
         run_apply(&analysis->run, &event);
-        race_check_event(analysis->races, &event, batch->accesses);
+        race_check_event(analysis->races, &event, batch);
     }
 }
 

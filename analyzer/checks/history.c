@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+enum { SITE_BUCKETS = 16 };
+
 static size_t bytes_of(unsigned size_class) { return sizeof(struct mark) << size_class; }
 
 static bool is_write(const struct mark *mark) { return (mark->epoch & MARK_WRITE) != 0; }
@@ -18,6 +20,28 @@ static void drop_empty_marks(struct history *history) {
         const struct mark mark = marks[i];
         marks[kept] = mark;
         kept += mark.mask != 0;
+    }
+    history->count = kept;
+}
+
+/* Also drops empty marks. Moving bytes to an earlier mark of the same epoch is safe: whatever is
+ * ordered after the one is ordered after the other. */
+static void merge_equal_marks(struct history *history) {
+    uint32_t latest_by_site[SITE_BUCKETS] = {0};
+    struct mark *marks = history->marks;
+    uint32_t kept = 0;
+    for (uint32_t i = 0, count = history->count; i < count; i++) {
+        const struct mark mark = marks[i];
+        if (mark.mask == 0) {
+            continue;
+        }
+        uint32_t *latest = &latest_by_site[mark.site % SITE_BUCKETS];
+        if (kept > 0 && differ_in_mask_only(&marks[*latest], &mark)) {
+            marks[*latest].mask |= mark.mask;
+        } else {
+            *latest = kept;
+            marks[kept++] = mark;
+        }
     }
     history->count = kept;
 }
@@ -54,7 +78,7 @@ static void drop_superseded(struct historian *historian, struct history *history
             supersede_within_slot(historian, mark);
         }
     }
-    drop_empty_marks(history);
+    merge_equal_marks(history);
     history->may_have_superseded = false;
 }
 

@@ -76,6 +76,11 @@ void history_copy(struct historian *historian, struct history *copy, struct hist
 /* Leaves it empty. */
 void history_free(struct historian *historian, struct history *history);
 
+static inline bool differ_in_mask_only(const struct mark *one, const struct mark *other) {
+    return ((one->epoch ^ other->epoch) | (one->site ^ other->site) |
+            (one->locks ^ other->locks)) == 0;
+}
+
 /* Adds an access, by a thread that knows `clock`, to the line at `address`. */
 static inline void history_add(struct historian *historian, struct history *history,
                                const struct clock *clock, struct mark mark, uint64_t address) {
@@ -92,13 +97,9 @@ static inline void history_add(struct historian *historian, struct history *hist
     } else {
         mark.epoch |= history_compare(historian, history, clock, mark, address);
     }
-    if (history->count > 0) {
-        struct mark *last = &history->marks[history->count - 1];
-        if (((last->epoch ^ mark.epoch) | (last->site ^ mark.site) | (last->locks ^ mark.locks)) ==
-            0) {
-            last->mask |= mark.mask;
-            return;
-        }
+    if (history->count > 0 && differ_in_mask_only(&history->marks[history->count - 1], &mark)) {
+        history->marks[history->count - 1].mask |= mark.mask;
+        return;
     }
     if (history->marks == NULL || history->count >> history->size_class != 0) {
         history_make_room(historian, history);

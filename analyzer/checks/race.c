@@ -95,11 +95,12 @@ static void check_range(struct race_check *check, const struct event *event,
 }
 
 void race_check_event(struct race_check *check, const struct event *event,
-                      const struct access *accesses) {
+                      const struct batch *batch) {
     switch (event->kind) {
     case EVENT_ACCESSES: {
         const struct actor actor = actor_of(check->run, event->thread);
-        shadow_access_lines(check->shadow, &actor, accesses + event->address, event->value);
+        shadow_access_lines(check->shadow, &actor, batch->accesses + event->address, event->value,
+                            batch->access_count - event->address);
         break;
     }
     case EVENT_READ:

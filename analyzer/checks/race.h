@@ -10,9 +10,9 @@ struct race_check;
 struct race_check *race_check_new(struct run *run, struct trace *trace);
 void race_check_free(struct race_check *check);
 
-/* For every event, once the run has applied it. `accesses` are those of its batch. */
+/* For every event, once the run has applied it. */
 void race_check_event(struct race_check *check, const struct event *event,
-                      const struct access *accesses);
+                      const struct batch *batch);
 /* Once the stream has ended. */
 void race_check_report(const struct race_check *check, const struct describer *describer);
 

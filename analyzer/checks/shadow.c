@@ -11,8 +11,7 @@ enum {
     PAGE_SHIFT = TH_LINE_SHIFT + FAN_BITS,
     SMALL_CACHE = 1 << 8,
     LARGEST_CACHE = 1 << 18,
-    /* How many accesses ahead a line's history, and then its marks, are fetched. */
-    LOOK_AHEAD = 16,
+    LOOK_AHEAD = 24,
 };
 
 struct cell {
@@ -135,34 +134,37 @@ void shadow_free(struct shadow *shadow) {
     free(shadow);
 }
 
-void shadow_access_lines(struct shadow *shadow, const struct actor *actor,
-                         const struct access *accesses, size_t count) {
-    struct history *ahead[LOOK_AHEAD];
-    const struct clock clock = *actor->clock;
-    const size_t lead = count < LOOK_AHEAD ? count : LOOK_AHEAD;
-    for (size_t i = 0; i < lead; i++) {
-        ahead[i] = &lines_of(shadow, accesses[i].line / FAN)[accesses[i].line % FAN];
-        __builtin_prefetch(ahead[i], 1);
+/* NULL unless the line's page is in the cache. */
+static inline const struct history *peek(const struct shadow *shadow, uint64_t line) {
+    const struct cached_page *entry = cache_entry(shadow, line / FAN);
+    return entry->page == line / FAN ? &entry->lines[line % FAN] : NULL;
+}
+
+/* Histories are visited at random, so each step of the way to one is fetched in good time. */
+__attribute__((always_inline)) static inline void fetch_ahead(const struct shadow *shadow,
+                                                              const struct access *access) {
+    __builtin_prefetch(cache_entry(shadow, access[LOOK_AHEAD].line / FAN));
+    __builtin_prefetch(peek(shadow, access[LOOK_AHEAD * 2 / 3].line), 1);
+    const struct history *soon = peek(shadow, access[LOOK_AHEAD / 3].line);
+    if (soon != NULL && soon->count > 0) {
+        __builtin_prefetch(&soon->marks[soon->count - 1], 1);
+        __builtin_prefetch(&soon->marks[soon->count].locks, 1);
     }
+}
+
+void shadow_access_lines(struct shadow *shadow, const struct actor *actor,
+                         const struct access *accesses, size_t count, size_t readable) {
+    const struct clock clock = *actor->clock;
     for (size_t i = 0; i < count; i++) {
-        struct history *history = ahead[i % LOOK_AHEAD];
-        if (i + LOOK_AHEAD < count) {
-            const uint64_t line = accesses[i + LOOK_AHEAD].line;
-            ahead[i % LOOK_AHEAD] = &lines_of(shadow, line / FAN)[line % FAN];
-            __builtin_prefetch(ahead[i % LOOK_AHEAD], 1);
-        }
-        if (i + LOOK_AHEAD / 2 < count) {
-            const struct history *soon = ahead[(i + LOOK_AHEAD / 2) % LOOK_AHEAD];
-            if (soon->count > 0) {
-                __builtin_prefetch(soon->marks + soon->count - 1, 1);
-                __builtin_prefetch(&soon->marks[soon->count].site, 1);
-            }
-        }
         const struct access *access = &accesses[i];
+        if (i + LOOK_AHEAD < readable) {
+            fetch_ahead(shadow, access);
+        }
         const struct mark mark = {access->mask, actor->epoch | (access->is_write ? MARK_WRITE : 0),
                                   access->site, actor->locks};
         shadow->historian.serial++;
-        history_add(&shadow->historian, history, &clock, mark, access->line * TH_LINE_SIZE);
+        history_add(&shadow->historian, &lines_of(shadow, access->line / FAN)[access->line % FAN],
+                    &clock, mark, access->line * TH_LINE_SIZE);
     }
 }
 

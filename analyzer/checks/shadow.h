@@ -26,8 +26,9 @@ enum range_action {
 struct shadow *shadow_new(conflict_handler *on_conflict, void *context);
 void shadow_free(struct shadow *shadow);
 
+/* The array has `readable` elements. Those past `count` only hint at what comes next. */
 void shadow_access_lines(struct shadow *shadow, const struct actor *actor,
-                         const struct access *accesses, size_t count);
+                         const struct access *accesses, size_t count, size_t readable);
 void shadow_access_range(struct shadow *shadow, const struct actor *actor, enum range_action action,
                          uint32_t site, uint64_t start, uint64_t length);
 /* Makes the memory fresh. */

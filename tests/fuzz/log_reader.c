@@ -127,7 +127,7 @@ static void check_batch(void *context, const struct batch *batch) {
     for (size_t i = 0; i < batch->event_count; i++) {
         struct event event = batch->events[i];
         run_apply(&checker->run, &event);
-        race_check_event(checker->races, &event, batch->accesses);
+        race_check_event(checker->races, &event, batch);
     }
 }
 

@@ -10,6 +10,7 @@ struct past_access {
     uint32_t thread;
     uint64_t time;
     bool is_write;
+    uint32_t site;
     /* Which bytes of the span it touched, and have not been erased since. */
     uint64_t bytes[SPAN / 64];
 };
@@ -20,29 +21,36 @@ struct world {
     struct shadow *shadow;
     struct sync_clock locks[LOCKS];
     uint64_t clocks[THREADS + LOCKS][THREADS];
-    /* By site. */
     struct past_access past[STEPS];
     uint32_t count;
+    uint64_t site_count;
     bool is_reported;
     uint64_t racy;
 };
 
-static bool races_with_newest(const struct world *world, uint32_t site) {
-    const struct past_access *earlier = &world->past[site];
+static bool races_with_newest(const struct world *world, const struct past_access *earlier) {
     const struct past_access *later = &world->past[world->count];
+    if (!(earlier->is_write || later->is_write) ||
+        world->clocks[later->thread][earlier->thread] >= earlier->time) {
+        return false;
+    }
     uint64_t common = 0;
     for (size_t i = 0; i < COUNT_OF(later->bytes); i++) {
         common |= earlier->bytes[i] & later->bytes[i];
     }
-    return common != 0 && (earlier->is_write || later->is_write) &&
-           world->clocks[later->thread][earlier->thread] < earlier->time;
+    return common != 0;
 }
 
 static void check_conflict(void *context, const struct conflict *conflict) {
     struct world *world = context;
-    assert_true(races_with_newest(world, conflict->earlier->site));
-    assert_int_equal(order_thread_of(world->order, conflict->earlier->epoch),
-                     world->past[conflict->earlier->site].thread);
+    const uint32_t thread = order_thread_of(world->order, conflict->earlier->epoch);
+    bool is_real = false;
+    for (uint32_t i = 0; i < world->count && !is_real; i++) {
+        const struct past_access *earlier = &world->past[i];
+        is_real = earlier->site == conflict->earlier->site && earlier->thread == thread &&
+                  races_with_newest(world, earlier);
+    }
+    assert_true(is_real);
     world->is_reported = true;
 }
 
@@ -62,22 +70,23 @@ static void make_access(struct world *world, uint32_t thread, uint64_t write_odd
     *access = (struct past_access){.thread = thread,
                                    .time = world->clocks[thread][thread],
                                    .is_write = random_below(&world->seed, write_odds) == 0};
+    access->site = (uint32_t)random_below(&world->seed, world->site_count);
     uint64_t start = 0;
     const uint64_t length = pick_range(world, &start, access->bytes);
     const struct actor actor = {order_clock(world->order, thread), order_now(world->order, thread),
                                 0};
     world->is_reported = false;
     if (start % 64 + length <= 64) {
-        const struct access line = {(BASE + start) / 64, access->bytes[start / 64], world->count,
+        const struct access line = {(BASE + start) / 64, access->bytes[start / 64], access->site,
                                     access->is_write};
-        shadow_access_lines(world->shadow, &actor, &line, 1);
+        shadow_access_lines(world->shadow, &actor, &line, 1, 1);
     } else {
         shadow_access_range(world->shadow, &actor, access->is_write ? RANGE_WRITE : RANGE_READ,
-                            world->count, BASE + start, length);
+                            access->site, BASE + start, length);
     }
     bool is_racy = false;
-    for (uint32_t site = 0; site < world->count && !is_racy; site++) {
-        is_racy = races_with_newest(world, site);
+    for (uint32_t earlier = 0; earlier < world->count && !is_racy; earlier++) {
+        is_racy = races_with_newest(world, &world->past[earlier]);
     }
     assert_int_equal(world->is_reported, is_racy);
     world->racy += is_racy;
@@ -89,9 +98,9 @@ static void erase(struct world *world) {
     uint64_t start = 0;
     const uint64_t length = pick_range(world, &start, bytes);
     shadow_erase(world->shadow, BASE + start, length);
-    for (uint32_t site = 0; site < world->count; site++) {
+    for (uint32_t earlier = 0; earlier < world->count; earlier++) {
         for (size_t i = 0; i < COUNT_OF(bytes); i++) {
-            world->past[site].bytes[i] &= ~bytes[i];
+            world->past[earlier].bytes[i] &= ~bytes[i];
         }
     }
 }
@@ -146,7 +155,7 @@ static void exactly_the_racy_accesses_are_reported(void **state) {
     uint64_t racy = 0;
     uint64_t accesses = 0;
     for (uint64_t seed = 1; seed <= RUNS; seed++) {
-        world = (struct world){.seed = seed, .order = order_new()};
+        world = (struct world){.seed = seed, .order = order_new(), .site_count = 1ULL << seed % 8};
         world.shadow = shadow_new(check_conflict, &world);
         for (size_t i = 0; i < THREADS; i++) {
             world.clocks[i][i] = 1;

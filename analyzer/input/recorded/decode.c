@@ -132,17 +132,18 @@ static bool take_fields(struct decoder *decoder, struct th_record *record,
 
 bool decoder_next(struct decoder *decoder, struct logged_record *logged) {
     struct decoded_shape *shape = take_shape(decoder);
-    if (shape == NULL || !take_fields(decoder, &shape->record, &logged->payload)) {
+    if (shape == NULL) {
         return stop(decoder);
-    }
-    for (size_t i = 0; i < TH_COLUMN_COUNT; i++) {
-        if (decoder->columns[i].next > decoder->columns[i].end) {
-            return stop(decoder);
-        }
     }
     logged->record = shape->record;
     logged->memo = &shape->memo;
-    return true;
+    bool is_sound = take_fields(decoder, &logged->record, &logged->payload);
+    for (size_t i = 0; i < TH_COLUMN_COUNT; i++) {
+        is_sound &= decoder->columns[i].next <= decoder->columns[i].end;
+    }
+    shape->record.address = logged->record.address;
+    shape->record.value = logged->record.value;
+    return is_sound || stop(decoder);
 }
 
 size_t decoder_take_accesses(struct decoder *decoder, const struct context *contexts,

@@ -26,7 +26,7 @@ struct logged_record {
 };
 
 struct decoded_shape {
-    /* Its latest record. */
+    /* With the address and value of its latest record. */
     struct th_record record;
     struct site_memo memo;
 };
