@@ -9,12 +9,14 @@ enable_language(CXX)
 set(CMAKE_CXX_STANDARD 20)
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 
+set(PLUGINS ${CMAKE_CURRENT_BINARY_DIR}/plugins)
+
 # -O1 inlines, but neither merges lines nor turns calls into jumps, so the marks stay true.
 add_compile_options(-O1 -g -U_FORTIFY_SOURCE "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra>")
 
 add_library(e2e_support STATIC support/support.c support/planted.c support/probe.c)
 target_include_directories(e2e_support PUBLIC support)
-target_compile_definitions(e2e_support PUBLIC PLUGINS="${CMAKE_CURRENT_BINARY_DIR}/plugins")
+target_compile_definitions(e2e_support PUBLIC PLUGINS="${PLUGINS}")
 target_link_libraries(e2e_support PUBLIC tracehook_options pthread)
 
 # Collects the words of the source's lines `// KEY: ...`.
@@ -22,6 +24,7 @@ function(read_directive source key result)
   file(STRINGS ${source} lines REGEX "^// ${key}:")
   list(TRANSFORM lines REPLACE "^// ${key}: *" "")
   string(REPLACE " " ";" words "${lines}")
+  string(CONFIGURE "${words}" words @ONLY)
   set(${result} ${words} PARENT_SCOPE)
 endfunction()
 
