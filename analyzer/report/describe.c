@@ -91,6 +91,12 @@ static uint64_t fingerprint_function(uint64_t fingerprint, const char *name) {
     return fingerprint;
 }
 
+static uint64_t fingerprint_line(uint64_t fingerprint, const struct frame *frame) {
+    const char *file = frame->file != NULL ? last_component(frame->file) : NULL;
+    fingerprint = fingerprint_number(fingerprint_text(fingerprint, file), frame->line);
+    return fingerprint_function(fingerprint, frame->function);
+}
+
 uint64_t fingerprint_site(const struct describer *describer, uint32_t site) {
     const struct stack stack = describe_stack(describer, site, 1);
     if (stack.count == 0) {
@@ -98,8 +104,12 @@ uint64_t fingerprint_site(const struct describer *describer, uint32_t site) {
     }
     const struct frame *frame = stack.frames;
     if (frame->file != NULL && frame->line > 0) {
-        const uint64_t file = fingerprint_text(FINGERPRINT_SEED, last_component(frame->file));
-        return fingerprint_function(fingerprint_number(file, frame->line), frame->function);
+        uint64_t fingerprint = fingerprint_line(FINGERPRINT_SEED, frame);
+        /* Each place where a system header is inlined is a site of its own. */
+        while (frame->is_inlined && frame_is_system(frame)) {
+            fingerprint = fingerprint_line(fingerprint, ++frame);
+        }
+        return fingerprint;
     }
     if (frame->module != NULL) {
         return fingerprint_number(fingerprint_text(FINGERPRINT_SEED, frame->module), frame->offset);

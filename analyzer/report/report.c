@@ -60,6 +60,17 @@ void report_warn(struct report *report, const char *warning) {
     ARRAY_PUSH(report->warnings, report_copy(report, warning));
 }
 
+bool frame_is_system(const struct frame *frame) {
+    static const char *const folders[] = {"/usr/include/", "/usr/lib/", "/usr/bin/../",
+                                          "/usr/src/rustc", "/rustc/"};
+    for (size_t i = 0; i < COUNT_OF(folders) && frame->file != NULL; i++) {
+        if (strncmp(frame->file, folders[i], strlen(folders[i])) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 const char *finding_kind_name(enum finding_kind kind) {
     static const char *const names[] = {
         [FINDING_RACE] = "race",

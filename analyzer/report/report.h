@@ -139,6 +139,9 @@ bool report_recount(struct report *report, enum finding_kind kind, uint64_t id, 
 /* Copies the text, unless it is there already. */
 void report_warn(struct report *report, const char *warning);
 
+/* Whether the source is a system header or the like, which the reader cannot change. */
+bool frame_is_system(const struct frame *frame);
+
 const char *finding_kind_name(enum finding_kind kind);
 size_t report_count(const struct report *report, enum finding_kind kind);
 

@@ -65,11 +65,9 @@ static void print_memory(const struct terminal *out, enum style style,
     }
 }
 
-/* Skips the frames of system headers, which the reader cannot change. */
 static const struct frame *telling_frame(struct stack stack) {
-    static const char system_headers[] = "/usr/include/";
     for (size_t i = 0; i < stack.count && stack.frames[i].file != NULL; i++) {
-        if (strncmp(stack.frames[i].file, system_headers, strlen(system_headers)) != 0) {
+        if (!frame_is_system(&stack.frames[i])) {
             return &stack.frames[i];
         }
     }

@@ -172,7 +172,10 @@ static void frames_in_unit(struct unit_range unit, Dwarf_Addr address, struct re
             break;
         }
         frame.is_inlined = true;
-        ARRAY_PUSH(list->frames, frame);
+        /* Intrinsics and the wrappers of _FORTIFY_SOURCE ask to be seen as their caller. */
+        if (!frame_is_system(&frame) || !dwarf_hasattr_integrate(function, DW_AT_artificial)) {
+            ARRAY_PUSH(list->frames, frame);
+        }
         frame = call_of(report, &unit.lines, function);
     }
     ARRAY_PUSH(list->frames, frame);
