@@ -16,18 +16,27 @@ add_library(tracehook_analyzer STATIC
   base/pool.c
   base/printable.c
   checks/analysis.c
+  checks/atomicity.c
+  checks/breaches.c
+  checks/enclosure.c
   checks/explain.c
   checks/history.c
   checks/race.c
+  checks/section_check.c
   checks/shadow.c
+  checks/trails.c
+  checks/well_formed.c
   cli/analyze.c
   cli/child.c
+  cli/dump.c
   cli/options.c
+  cli/printing.c
   cli/program.c
   cli/record.c
   cli/recording.c
   cli/reporting.c
   cli/run.c
+  cli/serialize.c
   input/drain.c
   input/paths.c
   input/recorded/cursor.c
@@ -40,14 +49,32 @@ add_library(tracehook_analyzer STATIC
   input/recorded/survey.c
   input/recorded/tail.c
   input/source.c
+  input/text/actions.c
+  input/text/cells.c
+  input/text/decoder.c
+  input/text/lines.c
+  input/text/notation.c
+  input/text/std.c
+  input/text/text_source.c
+  input/text/words.c
   input/trace.c
+  model/ancestry.c
   model/barrier.c
   model/blocks.c
   model/clock.c
   model/held.c
+  model/nests.c
   model/objects.c
   model/order.c
+  model/precedence.c
   model/run.c
+  model/section_order.c
+  model/sections.c
+  model/serial.c
+  model/sight.c
+  notation/dump.c
+  notation/locations.c
+  notation/serialize.c
   report/describe.c
   report/json.c
   report/report.c

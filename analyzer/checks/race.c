@@ -1,5 +1,6 @@
 #include "checks/race.h"
 
+#include "checks/enclosure.h"
 #include "checks/explain.h"
 #include "checks/shadow.h"
 
@@ -20,6 +21,7 @@ struct race {
 
 struct race_check {
     struct run *run;
+    struct sections *sections;
     struct trace *trace;
     struct shadow *shadow;
     uint64_t current_length;
@@ -65,9 +67,10 @@ static void note_conflict(void *context, const struct conflict *conflict) {
     check->last_serial = conflict->serial;
 }
 
-struct race_check *race_check_new(struct run *run, struct trace *trace) {
+struct race_check *race_check_new(struct run *run, struct sections *sections, struct trace *trace) {
     struct race_check *check = must_allocate(1, sizeof *check);
     check->run = run;
+    check->sections = sections;
     check->trace = trace;
     check->shadow = shadow_new(note_conflict, check);
     return check;
@@ -145,6 +148,11 @@ static struct finding_event explain_access(const struct race_check *check,
     return access;
 }
 
+static struct racing_access racing_access(const struct race_check *check, const struct mark *mark) {
+    return (struct racing_access){order_thread_of(check->run->order, mark->epoch),
+                                  epoch_time(mark->epoch)};
+}
+
 static uint64_t id_of(const struct describer *describer, const struct race *race) {
     const uint64_t one = fingerprint_site(describer, race->earlier.site);
     const uint64_t other = fingerprint_site(describer, race->later.site);
@@ -165,7 +173,7 @@ static void report_race(const struct race_check *check, const struct describer *
     events[0] = explain_access(check, describer, &race->later, race->length);
     events[1] =
         explain_access(check, describer, &race->earlier, is_recorded ? ended_size : race->length);
-    const struct finding finding = {
+    struct finding finding = {
         .kind = FINDING_RACE,
         .id = id,
         .count = race->count,
@@ -174,6 +182,9 @@ static void report_race(const struct race_check *check, const struct describer *
         .memory = explain_memory(describer, &race->block, race->address, race->later.site),
         .trace = report_copy(describer->report, check->trace->path),
     };
+    const struct racing_access accesses[] = {racing_access(check, &race->later),
+                                             racing_access(check, &race->earlier)};
+    explain_enclosure(check->sections, describer, accesses, &finding);
     report_add(describer->report, &finding);
 }
 

@@ -3,11 +3,12 @@
 #define TRACEHOOK_CHECKS_RACE_H
 
 #include "model/run.h"
+#include "model/sections.h"
 #include "report/describe.h"
 
 struct race_check;
 
-struct race_check *race_check_new(struct run *run, struct trace *trace);
+struct race_check *race_check_new(struct run *run, struct sections *sections, struct trace *trace);
 void race_check_free(struct race_check *check);
 
 /* For every event, once the run has applied it. */

@@ -34,7 +34,9 @@ struct command {
 };
 
 extern const struct command analyze_command;
+extern const struct command dump_command;
 extern const struct command record_command;
 extern const struct command run_command;
+extern const struct command serialize_command;
 
 #endif

@@ -4,10 +4,7 @@
 #include "cli/options.h"
 
 static const struct command *const commands[] = {
-    &run_command,
-    &record_command,
-    &analyze_command,
-    NULL,
+    &run_command, &record_command, &analyze_command, &dump_command, &serialize_command, NULL,
 };
 
 static void print_usage(FILE *stream) {

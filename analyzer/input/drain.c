@@ -21,6 +21,9 @@ static bool fill(struct ring *ring, struct batch *batch) {
     batch->event_count = 0;
     batch->access_count = 0;
     ring->failed = !ring->source->methods->fill(ring->source, batch, ring->error);
+    if (!ring->failed && ring->source->tap != NULL) {
+        ring->source->tap(ring->source->tap_context, batch);
+    }
     return !ring->failed && batch->event_count > 0;
 }
 

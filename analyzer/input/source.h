@@ -16,6 +16,8 @@ struct batch {
 
 struct source;
 
+typedef void batch_consumer(void *context, const struct batch *batch);
+
 struct source_methods {
     /* Adds to an empty batch, and leaves it without events only at the end of the trace. Fails if
      * the input is unusable; damage that can be worked around goes into the trace's problems. */
@@ -34,13 +36,14 @@ struct source_methods {
 struct source {
     const struct source_methods *methods;
     struct trace trace;
+    /* Optional: sees each batch as soon as it is filled, and so may use all of the trace. */
+    batch_consumer *tap;
+    void *tap_context;
 };
 
 /* Opens one trace, telling its format from what is at `path`. Returns NULL on failure. */
 struct source *source_open(const char *path, struct error *error);
 void source_close(struct source *source);
-
-typedef void batch_consumer(void *context, const struct batch *batch);
 
 /* Hands every batch to `consume` on the calling thread, while another thread reads ahead. */
 bool source_drain(struct source *source, batch_consumer *consume, void *context,

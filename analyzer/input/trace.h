@@ -40,6 +40,8 @@ struct trace {
     char *path;
     enum trace_format format;
     enum th_mode mode;
+    /* A text that stands for a recording. Like `format`, it is known before the first event. */
+    bool is_dump;
     /* NULL and 0 if unknown. */
     char *program;
     uint64_t process_id;

@@ -34,6 +34,7 @@ struct order {
     /* For each slot without a tenant, its last used epoch. */
     ARRAY(uint64_t) vacancies;
     bool has_gap;
+    struct order_watcher *watcher;
 };
 
 struct order *order_new(void) {
@@ -53,6 +54,8 @@ void order_free(struct order *order) {
     free(order->vacancies.items);
     free(order);
 }
+
+void order_watch(struct order *order, struct order_watcher *watcher) { order->watcher = watcher; }
 
 static void tick(struct order *order, struct thread *thread) {
     thread->clock.times[thread->slot] = ++order->slots.items[thread->slot].time;
@@ -178,6 +181,9 @@ void order_release(struct order *order, uint32_t thread, struct sync_clock *obje
         object->peer_version = releaser->version;
     }
     tick(order, releaser);
+    if (order->watcher != NULL) {
+        order->watcher->released(order->watcher, thread, &object->trails);
+    }
 }
 
 void order_acquire(struct order *order, uint32_t thread, const struct sync_clock *object) {
@@ -186,6 +192,9 @@ void order_acquire(struct order *order, uint32_t thread, const struct sync_clock
         learn_everything(order, acquirer);
     } else if (object->peer != thread + 1 && object->clock.size > 0) {
         learn(acquirer, &object->clock);
+    }
+    if (object->trails != NULL && order->watcher != NULL) {
+        order->watcher->acquired(order->watcher, thread, object->trails);
     }
 }
 
@@ -197,7 +206,16 @@ void order_take(struct order *order, uint32_t thread, struct sync_clock *object)
     }
 }
 
+void order_forward(struct order *order, const struct sync_clock *from, struct sync_clock *to) {
+    clock_join(&to->clock, &from->clock);
+    to->peer = 0;
+    if (order->watcher != NULL) {
+        order->watcher->forwarded(order->watcher, from->trails, &to->trails);
+    }
+}
+
 void sync_clock_free(struct sync_clock *object) {
+    free(object->trails);
     clock_free(&object->clock);
     *object = (struct sync_clock){0};
 }
@@ -207,6 +225,11 @@ uint64_t order_now(struct order *order, uint32_t thread) {
     struct slot *slot = &order->slots.items[index];
     slot->used = slot->time;
     return epoch_of(index, slot->time);
+}
+
+uint64_t order_advance(struct order *order, uint32_t thread) {
+    tick(order, step(order, thread));
+    return order_now(order, thread);
 }
 
 const struct clock *order_clock(struct order *order, uint32_t thread) {

@@ -1,0 +1,103 @@
+#include "input/text/words.h"
+
+#include <limits.h>
+
+enum { FIRST_BUCKET_COUNT = 64, HALF_BITS = 32 };
+
+/* A short word stands in its bucket whole, so finding it touches nothing else. */
+struct word_bucket {
+    uint64_t head[2];
+    /* Never 0 in a bucket that is used. Its top bit says that `head` is not the whole word. */
+    uint32_t hash;
+    uint32_t number;
+};
+
+#define LONG_WORD 0x80000000U
+#define USED 0x40000000U
+
+static uint64_t mix(uint64_t state, uint64_t piece) {
+    const __uint128_t product = (__uint128_t)(state ^ piece) * 0x9e3779b97f4a7c15ULL;
+    return (uint64_t)product ^ (uint64_t)(product >> (2 * HALF_BITS));
+}
+
+/* The eight bytes from `offset` on, with zeros past the word's end. */
+static uint64_t head_piece(struct span word, size_t offset) {
+    uint64_t piece = 0;
+    memcpy(&piece, word.text + offset, sizeof piece);
+    const size_t length = word.length > offset ? word.length - offset : 0;
+    return length >= sizeof piece ? piece : piece & ((1ULL << (length * CHAR_BIT)) - 1);
+}
+
+static struct word_bucket key_of(struct span word) {
+    struct word_bucket key = {.head = {head_piece(word, 0), head_piece(word, sizeof(uint64_t))}};
+    uint64_t hash = mix(mix(0, key.head[0]), key.head[1]);
+    for (size_t i = sizeof key.head; i < word.length; i++) {
+        hash = mix(hash, (unsigned char)word.text[i]);
+    }
+    key.hash =
+        ((uint32_t)hash & ~LONG_WORD) | USED | (word.length > sizeof key.head ? LONG_WORD : 0);
+    return key;
+}
+
+static bool holds(const struct words *words, const struct word_bucket *bucket,
+                  const struct word_bucket *key, struct span word) {
+    if (bucket->hash != key->hash || bucket->head[0] != key->head[0] ||
+        bucket->head[1] != key->head[1]) {
+        return false;
+    }
+    if (!(key->hash & LONG_WORD)) {
+        return true;
+    }
+    const char *text = words_text(words, bucket->number);
+    return strncmp(text, word.text, word.length) == 0 && text[word.length] == '\0';
+}
+
+static void grow(struct words *words) {
+    const size_t count = words->bucket_count > 0 ? words->bucket_count * 2 : FIRST_BUCKET_COUNT;
+    struct word_bucket *buckets = must_allocate(count, sizeof *buckets);
+    for (size_t i = 0; i < words->bucket_count; i++) {
+        if (words->buckets[i].hash != 0) {
+            size_t at = words->buckets[i].hash & (count - 1);
+            while (buckets[at].hash != 0) {
+                at = (at + 1) & (count - 1);
+            }
+            buckets[at] = words->buckets[i];
+        }
+    }
+    free(words->buckets);
+    words->buckets = buckets;
+    words->bucket_count = count;
+}
+
+static uint32_t store(struct words *words, struct span word) {
+    const size_t start = words->characters.count;
+    ARRAY_REACH(words->characters, start + word.length);
+    memcpy(words->characters.items + start, word.text, word.length);
+    ARRAY_PUSH(words->starts, start);
+    return (uint32_t)words_count(words) - 1;
+}
+
+uint32_t words_intern(struct words *words, struct span word) {
+    if (words_count(words) * 3 >= words->bucket_count * 2) {
+        grow(words);
+    }
+    struct word_bucket key = key_of(word);
+    for (size_t at = key.hash;; at++) {
+        struct word_bucket *bucket = &words->buckets[at & (words->bucket_count - 1)];
+        if (holds(words, bucket, &key, word)) {
+            return bucket->number;
+        }
+        if (bucket->hash == 0) {
+            key.number = store(words, word);
+            *bucket = key;
+            return key.number;
+        }
+    }
+}
+
+void words_free(struct words *words) {
+    free(words->characters.items);
+    free(words->starts.items);
+    free(words->buckets);
+    *words = (struct words){0};
+}

@@ -1,0 +1,173 @@
+#include "model/precedence.h"
+
+/* Uses of one object commute if they are of the same kind, other than USE_ALONE. */
+enum use { USE_ALONE, USE_SHARED, USE_PUBLISH, USE_OBSERVE };
+
+/* The latest two runs of uses that commute, with each thread's last step in them. */
+struct object_uses {
+    enum use use;
+    ARRAY(uint32_t) runs[2];
+    unsigned current;
+};
+
+void precedence_init(struct precedence *graph) {
+    *graph = (struct precedence){.nests.sections = &graph->sections};
+    ARRAY_REACH(graph->steps, NO_STEP);
+    ARRAY_REACH(graph->edges, NO_EDGE);
+}
+
+void precedence_free(struct precedence *graph) {
+    for (size_t i = 0; i < graph->objects.count; i++) {
+        free(graph->objects.items[i].runs[0].items);
+        free(graph->objects.items[i].runs[1].items);
+    }
+    free(graph->objects.items);
+    pair_table_free(&graph->object_numbers);
+    held_free(&graph->held);
+    free(graph->open_steps.items);
+    free(graph->latest.items);
+    nests_free(&graph->nests);
+    sections_free(&graph->sections);
+    free(graph->edges.items);
+    free(graph->steps.items);
+}
+
+static uint32_t current_step(const struct precedence *graph) {
+    return (uint32_t)graph->steps.count - 1;
+}
+
+static uint32_t thread_at(const struct precedence *graph, uint32_t step) {
+    return graph->steps.items[step].thread;
+}
+
+/* Makes `from` precede the current step. */
+static void follow(struct precedence *graph, uint32_t from) {
+    uint32_t to = current_step(graph);
+    if (from == NO_STEP || from == to) {
+        return;
+    }
+    for (uint32_t nest = nests_innermost(&graph->nests, thread_at(graph, to));
+         nest != NO_SECTION && !nest_includes(&graph->nests, nest, thread_at(graph, from));
+         nest = nest_outer(&graph->nests, nest)) {
+        to = graph->open_steps.items[nest];
+    }
+    ARRAY_PUSH(graph->edges, (struct edge){to, graph->steps.items[from].first_edge});
+    graph->steps.items[from].first_edge = (uint32_t)graph->edges.count - 1;
+    graph->steps.items[to].predecessors++;
+}
+
+static uint32_t *latest_of(struct precedence *graph, uint32_t thread) {
+    ARRAY_REACH(graph->latest, thread);
+    return &graph->latest.items[thread];
+}
+
+static void use_object(struct precedence *graph, uint64_t address, enum use use) {
+    const uint32_t number = pair_table_intern(&graph->object_numbers, address, 0);
+    ARRAY_REACH(graph->objects, number);
+    struct object_uses *object = &graph->objects.items[number];
+    if (use == USE_ALONE || use != object->use) {
+        object->use = use;
+        object->current = !object->current;
+        object->runs[object->current].count = 0;
+    }
+    const uint32_t step = current_step(graph);
+    const __typeof__(*object->runs) *previous = &object->runs[!object->current];
+    __typeof__(*object->runs) *run = &object->runs[object->current];
+    size_t own = 0;
+    while (own < run->count && thread_at(graph, run->items[own]) != thread_at(graph, step)) {
+        own++;
+    }
+    for (size_t i = 0; own == run->count && i < previous->count; i++) {
+        follow(graph, previous->items[i]);
+    }
+    ARRAY_REACH(*run, own);
+    run->items[own] = step;
+}
+
+static enum use use_of(struct hold hold) {
+    return (hold.detail & TH_SHARED) != 0 ? USE_SHARED : USE_ALONE;
+}
+
+/* Consecutive enforced opens are ordered by sw. In a serial trace, keeping their order also keeps
+ * each close before the later concurrent opens. */
+static void open_section(struct precedence *graph, const struct event *event) {
+    const uint32_t step = current_step(graph);
+    if (event->kind == EVENT_SECTION_OPEN) {
+        follow(graph, graph->latest_enforced_open);
+        graph->latest_enforced_open = step;
+    }
+    const uint32_t section = sections_open(&graph->sections, event, 0);
+    nests_open(&graph->nests, section);
+    ARRAY_REACH(graph->open_steps, section);
+    graph->open_steps.items[section] = step;
+    graph->steps.items[step].opens =
+        nest_of(&graph->nests, section) == section ? section : NO_SECTION;
+}
+
+static void close_section(struct precedence *graph, uint32_t section, uint64_t position) {
+    sections_close(&graph->sections, section, position, 0);
+    nests_close(&graph->nests, section, position);
+    const uint32_t nest = nest_of(&graph->nests, section);
+    if (!nest_is_pending(&graph->nests, nest)) {
+        graph->steps.items[current_step(graph)].closes = nest;
+    }
+}
+
+static void use_lock(struct precedence *graph, const struct event *event) {
+    struct hold hold = {.address = event->address, .detail = event->detail};
+    if (event->kind == EVENT_LOCK) {
+        held_add(&graph->held, event->thread, hold);
+    } else {
+        held_remove(&graph->held, event->thread, event->address, &hold);
+    }
+    use_object(graph, event->address, use_of(hold));
+}
+
+static void follow_join(struct precedence *graph, uint32_t joined) {
+    const uint32_t last = *latest_of(graph, joined);
+    follow(graph, thread_at(graph, last) == joined ? last : NO_STEP);
+}
+
+void precedence_add(struct precedence *graph, const struct event *event) {
+    ARRAY_PUSH(graph->steps, (struct step){.position = event->position, .thread = event->thread});
+    follow(graph, *latest_of(graph, event->thread));
+    *latest_of(graph, event->thread) = current_step(graph);
+    switch (event->kind) {
+    case EVENT_FORK:
+        *latest_of(graph, (uint32_t)event->value) = current_step(graph);
+        nests_fork(&graph->nests, event->thread, (uint32_t)event->value);
+        ancestry_add_fork(&graph->sections.ancestry, event, 0, false);
+        break;
+    case EVENT_JOIN:
+        follow_join(graph, (uint32_t)event->value);
+        break;
+    case EVENT_SECTION_OPEN:
+    case EVENT_CLAIM_OPEN:
+        open_section(graph, event);
+        break;
+    case EVENT_SECTION_CLOSE:
+    case EVENT_CLAIM_CLOSE:
+        close_section(graph, sections_ended_by(&graph->sections, event), event->position);
+        break;
+    case EVENT_LOCK:
+    case EVENT_UNLOCK:
+        use_lock(graph, event);
+        break;
+    case EVENT_END:
+        for (struct hold hold; held_remove_newest(&graph->held, event->thread, &hold);) {
+            use_object(graph, hold.address, use_of(hold));
+        }
+        break;
+    case EVENT_RELEASE:
+    case EVENT_ACQUIRE:
+        use_object(graph, event->address, event->kind == EVENT_RELEASE ? USE_PUBLISH : USE_OBSERVE);
+        break;
+    case EVENT_INIT:
+    case EVENT_BARRIER_ARRIVE:
+    case EVENT_BARRIER_LEAVE:
+        use_object(graph, event->address, USE_ALONE);
+        break;
+    default:
+        break;
+    }
+}

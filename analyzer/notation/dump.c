@@ -1,0 +1,284 @@
+#include "notation/dump.h"
+
+#include <inttypes.h>
+
+#include "base/printable.h"
+#include "input/text/actions.h"
+#include "input/text/text_source.h"
+#include "model/run.h"
+#include "model/sections.h"
+#include "notation/locations.h"
+
+/* Memory of unknown origin becomes locations of at most this size. */
+#define WINDOW_SIZE (1ULL << 30)
+/* Where channels, which are numbers, stand among the objects' addresses. */
+#define FIRST_CHANNEL (TH_ADDRESS_LIMIT + 1)
+
+struct named_section {
+    uint32_t name;
+    uint64_t number;
+};
+
+struct dumped_thread {
+    ARRAY(struct named_section) pending[SECTION_KIND_COUNT];
+    /* The barrier that it waits at, which may be destroyed before the thread has left. */
+    uintptr_t barrier;
+};
+
+struct dump {
+    FILE *out;
+    const struct trace *trace;
+    struct run run;
+    struct locations locations;
+    /* Each live object's number, in place of a pointer. */
+    struct address_map objects;
+    uintptr_t object_count;
+    struct pair_table channels;
+    uint64_t section_count;
+    ARRAY(struct dumped_thread) threads;
+};
+
+static const char *thread_name(const struct dump *dump, uint64_t thread) {
+    return dump->trace->thread_names.items[thread];
+}
+
+static void begin_line(const struct dump *dump, uint32_t thread, unsigned kind, unsigned detail) {
+    fprintf(dump->out, "%s %s", thread_name(dump, thread), action_word(kind, detail));
+}
+
+static void write_bare(const struct dump *dump, uint32_t thread, unsigned kind) {
+    begin_line(dump, thread, kind, 0);
+    fputc('\n', dump->out);
+}
+
+static void begin_memory_line(const struct dump *dump, uint32_t thread, unsigned kind,
+                              const struct piece *piece) {
+    fprintf(dump->out, "%s %s %s%" PRIu64, thread_name(dump, thread), action_word(kind, 0),
+            piece->word, piece->number);
+}
+
+static const struct piece *write_alloc(struct dump *dump, uint32_t thread, uint64_t start,
+                                       uint64_t length, const char *word) {
+    const struct piece *piece = locations_add(&dump->locations, start, length, word);
+    begin_memory_line(dump, thread, EVENT_ALLOC, piece);
+    fprintf(dump->out, " %" PRIu64 "\n", length);
+    return piece;
+}
+
+static uint64_t lower(uint64_t one, uint64_t other) { return one < other ? one : other; }
+
+static void write_access(struct dump *dump, uint32_t thread, unsigned kind, uint64_t start,
+                         uint64_t length) {
+    for (const uint64_t end = start + length; start < end;) {
+        const struct piece *piece = locations_at(&dump->locations, start);
+        if (piece->word == NULL) {
+            const uint64_t first = start - lower(start % WINDOW_SIZE, start - piece->start);
+            const uint64_t top = lower(piece->end, start - start % WINDOW_SIZE + WINDOW_SIZE);
+            piece = write_alloc(dump, thread, first, top - first, "memory");
+        }
+        const uint64_t stop = lower(end, piece->end);
+        begin_memory_line(dump, thread, kind, piece);
+        fprintf(dump->out, " %" PRIu64, start - piece->base);
+        if (stop - start > 1) {
+            fprintf(dump->out, "..%" PRIu64, stop - 1 - piece->base);
+        }
+        fputc('\n', dump->out);
+        start = stop;
+    }
+}
+
+static void write_line_access(struct dump *dump, uint32_t thread, const struct access *access) {
+    for (uint64_t mask = access->mask; mask != 0;) {
+        const uint64_t carried = mask + (mask & -mask);
+        const uint64_t run = mask & ~carried;
+        write_access(dump, thread, access->is_write ? EVENT_WRITE : EVENT_READ,
+                     access->line * TH_LINE_SIZE + (unsigned)__builtin_ctzll(run),
+                     (unsigned)__builtin_popcountll(run));
+        mask &= ~run;
+    }
+}
+
+static void keep(void *context, void *number) { (void)context, (void)number; }
+
+static void write_end_of_memory(struct dump *dump, const struct event *event) {
+    if ((event->detail & TH_BY_RUNTIME) == 0) {
+        write_access(dump, event->thread, EVENT_WRITE, event->address, event->value);
+    }
+    const struct piece *piece = locations_at(&dump->locations, event->address);
+    if (piece->word != NULL && piece->base == event->address) {
+        begin_memory_line(dump, event->thread, EVENT_FREE, piece);
+        fputc('\n', dump->out);
+    }
+    if ((event->detail & TH_BY_RUNTIME) != 0) {
+        locations_add(&dump->locations, event->address, event->value, NULL);
+    }
+}
+
+static void write_memory_change(struct dump *dump, const struct event *event) {
+    static const char *const words[] = {[EVENT_START] = "stack",
+                                        [EVENT_ALLOC] = "heap",
+                                        [EVENT_MAP] = "mapping",
+                                        [EVENT_FRESH] = "static"};
+    if (event->kind != EVENT_FRESH || event->detail != FRESH_KEEPS_OBJECTS) {
+        address_map_remove(&dump->objects, event->address, event->value, keep, NULL);
+    }
+    if (event->value == 0) {
+        write_bare(dump, event->thread, EVENT_TAU);
+    } else if (event->kind == EVENT_FREE || event->kind == EVENT_UNMAP) {
+        write_end_of_memory(dump, event);
+    } else {
+        write_alloc(dump, event->thread, event->address, event->value, words[event->kind]);
+    }
+}
+
+static struct dumped_thread *thread_of(struct dump *dump, const struct event *event) {
+    ARRAY_REACH(dump->threads, event->thread);
+    return &dump->threads.items[event->thread];
+}
+
+static uintptr_t object_number(struct dump *dump, const struct event *event, uint64_t address) {
+    struct dumped_thread *thread = thread_of(dump, event);
+    if (event->kind == EVENT_BARRIER_LEAVE && thread->barrier != 0) {
+        return thread->barrier;
+    }
+    void **number = address_map_place(&dump->objects, address);
+    if (*number == NULL) {
+        *number = (void *)++dump->object_count;
+    }
+    thread->barrier = event->kind == EVENT_BARRIER_ARRIVE ? (uintptr_t)*number : thread->barrier;
+    return (uintptr_t)*number;
+}
+
+/* An object that is initialised again gets a new name. What orders nothing is left out. */
+static void write_object_event(struct dump *dump, const struct event *event) {
+    const unsigned type = event->detail & TH_OBJECT_MASK;
+    const uint64_t address =
+        type == TH_CHANNEL ? FIRST_CHANNEL + pair_table_intern(&dump->channels, event->address, 0)
+                           : event->address;
+    const bool renews = event->kind == EVENT_INIT || event->kind == EVENT_DESTROY;
+    const bool starts_barrier = event->kind == EVENT_INIT && type == TH_BARRIER;
+    if ((event->detail & TH_REFUSED) != 0) {
+        return;
+    }
+    if (renews) {
+        address_map_remove(&dump->objects, address, 1, keep, NULL);
+    }
+    if ((renews && !starts_barrier) || type == TH_CONDITION) {
+        return;
+    }
+    begin_line(dump, event->thread, event->kind, event->detail & ~(unsigned)TH_TRIED);
+    fprintf(dump->out, " sync%" PRIuPTR, object_number(dump, event, address));
+    if (starts_barrier) {
+        fprintf(dump->out, " %" PRIu64, event->value);
+    }
+    fputc('\n', dump->out);
+}
+
+/* The model names each section once, so a name gets the number of its open. */
+static void write_section_event(struct dump *dump, const struct event *event) {
+    const bool is_claim = event->kind == EVENT_CLAIM_OPEN || event->kind == EVENT_CLAIM_CLOSE;
+    __typeof__(*dump->threads.items->pending) *pending =
+        &thread_of(dump, event)->pending[is_claim ? SECTION_CLAIMED : SECTION_ENFORCED];
+    struct named_section section = {event->name, dump->section_count + 1};
+    if (event->kind == EVENT_SECTION_OPEN || event->kind == EVENT_CLAIM_OPEN) {
+        ARRAY_PUSH(*pending, section);
+    } else if (pending->count > 0) {
+        section = pending->items[--pending->count];
+    } else if (is_claim) {
+        return;
+    }
+    dump->section_count += section.number > dump->section_count;
+    const char *name = section.name != NO_NAME ? trace_name(dump->trace, section.name) : "";
+    begin_line(dump, event->thread, event->kind, 0);
+    fputc(' ', dump->out);
+    write_word(dump->out, name, strlen(name));
+    fprintf(dump->out, ".%" PRIu64 "\n", section.number);
+}
+
+static void write_event(struct dump *dump, struct event event, const struct access *accesses) {
+    const bool holds_locks = held_set(&dump->run.held, event.thread) != NO_LOCKS;
+    run_apply(&dump->run, &event);
+    switch (event.kind) {
+    case EVENT_ACCESSES:
+        for (size_t i = 0; i < event.value; i++) {
+            write_line_access(dump, event.thread, &accesses[event.address + i]);
+        }
+        break;
+    case EVENT_READ:
+    case EVENT_WRITE:
+        write_access(dump, event.thread, event.kind, event.address, event.value);
+        break;
+    case EVENT_END:
+        write_bare(dump, event.thread, holds_locks ? EVENT_END : EVENT_TAU);
+        break;
+    case EVENT_GAP:
+        write_bare(dump, event.thread, EVENT_GAP);
+        break;
+    case EVENT_FORK:
+    case EVENT_JOIN:
+        begin_line(dump, event.thread, event.kind, 0);
+        fprintf(dump->out, " %s\n", thread_name(dump, event.value));
+        break;
+    case EVENT_START:
+    case EVENT_ALLOC ... EVENT_FRESH:
+        write_memory_change(dump, &event);
+        break;
+    case EVENT_INIT ... EVENT_BARRIER_LEAVE:
+        write_object_event(dump, &event);
+        break;
+    case EVENT_SECTION_OPEN ... EVENT_CLAIM_CLOSE:
+        write_section_event(dump, &event);
+        break;
+    default:
+        break;
+    }
+}
+
+static void write_batch(void *dump, const struct batch *batch) {
+    for (size_t i = 0; i < batch->event_count; i++) {
+        write_event(dump, batch->events[i], batch->accesses);
+    }
+}
+
+struct dump *dump_attach(struct source *source, FILE *out) {
+    struct dump *dump = must_allocate(1, sizeof *dump);
+    dump->out = out;
+    dump->trace = &source->trace;
+    run_init(&dump->run, source->trace.format);
+    locations_init(&dump->locations);
+    if (source->trace.format == TRACE_RECORDED) {
+        source->tap = write_batch;
+        source->tap_context = dump;
+    } else {
+        text_source_echo(source, out);
+    }
+    return dump;
+}
+
+void dump_free(struct dump *dump) {
+    for (size_t i = 0; i < dump->threads.count; i++) {
+        for (size_t kind = 0; kind < SECTION_KIND_COUNT; kind++) {
+            free(dump->threads.items[i].pending[kind].items);
+        }
+    }
+    free(dump->threads.items);
+    pair_table_free(&dump->channels);
+    address_map_free(&dump->objects);
+    locations_free(&dump->locations);
+    run_free(&dump->run);
+    free(dump);
+}
+
+void dump_prologue(const struct trace *trace, FILE *out) {
+    if (trace->format != TRACE_TEXT || trace->is_dump) {
+        fprintf(out, "# " DIRECTIVE_PREFIX " " DIRECTIVE_RECORDED " %s\n", mode_words[trace->mode]);
+    }
+}
+
+void dump_epilogue(const struct trace *trace, FILE *out) {
+    for (size_t i = 0; i < trace->problems.count; i++) {
+        char *problem = printable(trace->problems.items[i]);
+        fprintf(out, "# " DIRECTIVE_PREFIX " " DIRECTIVE_INCOMPLETE " %s\n", problem);
+        free(problem);
+    }
+}
