@@ -22,9 +22,10 @@ void precedence_free(struct precedence *graph) {
         free(graph->objects.items[i].runs[1].items);
     }
     free(graph->objects.items);
+    free(graph->worklist.items);
     pair_table_free(&graph->object_numbers);
     held_free(&graph->held);
-    free(graph->open_steps.items);
+    free(graph->nest_steps.items);
     free(graph->latest.items);
     nests_free(&graph->nests);
     sections_free(&graph->sections);
@@ -40,20 +41,18 @@ static uint32_t thread_at(const struct precedence *graph, uint32_t step) {
     return graph->steps.items[step].thread;
 }
 
+static void add_edge(struct precedence *graph, uint32_t from, uint32_t to) {
+    struct step *steps = graph->steps.items;
+    ARRAY_PUSH(graph->edges, (struct edge){from, to, steps[from].first_out, steps[to].first_in});
+    steps[from].first_out = steps[to].first_in = (uint32_t)graph->edges.count - 1;
+    steps[to].predecessors++;
+}
+
 /* Makes `from` precede the current step. */
 static void follow(struct precedence *graph, uint32_t from) {
-    uint32_t to = current_step(graph);
-    if (from == NO_STEP || from == to) {
-        return;
+    if (from != NO_STEP && from != current_step(graph)) {
+        add_edge(graph, from, current_step(graph));
     }
-    for (uint32_t nest = nests_innermost(&graph->nests, thread_at(graph, to));
-         nest != NO_SECTION && !nest_includes(&graph->nests, nest, thread_at(graph, from));
-         nest = nest_outer(&graph->nests, nest)) {
-        to = graph->open_steps.items[nest];
-    }
-    ARRAY_PUSH(graph->edges, (struct edge){to, graph->steps.items[from].first_edge});
-    graph->steps.items[from].first_edge = (uint32_t)graph->edges.count - 1;
-    graph->steps.items[to].predecessors++;
 }
 
 static uint32_t *latest_of(struct precedence *graph, uint32_t thread) {
@@ -98,8 +97,8 @@ static void open_section(struct precedence *graph, const struct event *event) {
     }
     const uint32_t section = sections_open(&graph->sections, event, 0);
     nests_open(&graph->nests, section);
-    ARRAY_REACH(graph->open_steps, section);
-    graph->open_steps.items[section] = step;
+    ARRAY_REACH(graph->nest_steps, section);
+    graph->nest_steps.items[section].open = step;
     graph->steps.items[step].opens =
         nest_of(&graph->nests, section) == section ? section : NO_SECTION;
 }
@@ -110,6 +109,7 @@ static void close_section(struct precedence *graph, uint32_t section, uint64_t p
     const uint32_t nest = nest_of(&graph->nests, section);
     if (!nest_is_pending(&graph->nests, nest)) {
         graph->steps.items[current_step(graph)].closes = nest;
+        graph->nest_steps.items[nest].close = current_step(graph);
     }
 }
 
@@ -169,5 +169,38 @@ void precedence_add(struct precedence *graph, const struct event *event) {
         break;
     default:
         break;
+    }
+}
+
+/* Searches back from the close. Nests that opened later already have their needs at their opens. */
+static void move_needs_to_open(struct precedence *graph, uint32_t nest) {
+    const struct nest_steps range = graph->nest_steps.items[nest];
+    graph->worklist.count = 0;
+    ARRAY_PUSH(graph->worklist, range.close);
+    while (graph->worklist.count > 0) {
+        const uint32_t step = graph->worklist.items[--graph->worklist.count];
+        for (uint32_t edge = graph->steps.items[step].first_in; edge != NO_EDGE;
+             edge = graph->edges.items[edge].next_in) {
+            const uint32_t from = graph->edges.items[edge].from;
+            struct step *need = &graph->steps.items[from];
+            if (need->needed_by == nest) {
+                continue;
+            }
+            need->needed_by = nest;
+            if (!nest_includes(&graph->nests, nest, need->thread)) {
+                add_edge(graph, from, range.open);
+            } else if (from > range.open) {
+                ARRAY_PUSH(graph->worklist,
+                           need->closes > nest ? graph->nest_steps.items[need->closes].open : from);
+            }
+        }
+    }
+}
+
+void precedence_finish(struct precedence *graph) {
+    for (size_t nest = graph->nest_steps.count; nest-- > 0;) {
+        if (graph->nest_steps.items[nest].close != NO_STEP) {
+            move_needs_to_open(graph, (uint32_t)nest);
+        }
     }
 }

@@ -1,5 +1,6 @@
-/* Which events must precede which in an equivalent serial trace, as a sparse graph. It keeps sw,
- * adds nothing to it, and moves each edge that enters a nest from outside to the nest's open. */
+/* Which events must precede which in an equivalent serial trace, as a sparse graph: enough to keep
+ * sw and add nothing to it, and, before each open, whatever its close needs from outside the tribe.
+ */
 #ifndef TRACEHOOK_MODEL_PRECEDENCE_H
 #define TRACEHOOK_MODEL_PRECEDENCE_H
 
@@ -16,13 +17,24 @@ struct step {
     /* The nest that this step opens or finally closes, or NO_SECTION. */
     uint32_t opens;
     uint32_t closes;
-    uint32_t first_edge;
+    /* Lists of edges. */
+    uint32_t first_out;
+    uint32_t first_in;
     uint32_t predecessors;
+    /* The latest nest whose close was found to need this step. */
+    uint32_t needed_by;
 };
 
 struct edge {
+    uint32_t from;
     uint32_t to;
-    uint32_t next;
+    uint32_t next_out;
+    uint32_t next_in;
+};
+
+struct nest_steps {
+    uint32_t open;
+    uint32_t close;
 };
 
 /* It points into itself, and so must not move. */
@@ -34,11 +46,12 @@ struct precedence {
 
     /* Each thread's latest step, or else its fork. */
     ARRAY(uint32_t) latest;
-    ARRAY(uint32_t) open_steps;
+    ARRAY(struct nest_steps) nest_steps;
     uint32_t latest_enforced_open;
     struct held held;
     struct pair_table object_numbers;
     ARRAY(struct object_uses) objects;
+    ARRAY(uint32_t) worklist;
 };
 
 void precedence_init(struct precedence *graph);
@@ -46,5 +59,7 @@ void precedence_free(struct precedence *graph);
 
 /* Takes the events of a well-formed trace in the text notation, in order. */
 void precedence_add(struct precedence *graph, const struct event *event);
+/* Follows the last event. */
+void precedence_finish(struct precedence *graph);
 
 #endif

@@ -76,7 +76,8 @@ static void place(struct scheduler *scheduler, uint32_t number, struct serial_or
     if (step->closes != NO_SECTION) {
         close_nest(scheduler, step->closes);
     }
-    for (uint32_t edge = step->first_edge; edge != NO_EDGE; edge = graph->edges.items[edge].next) {
+    for (uint32_t edge = step->first_out; edge != NO_EDGE;
+         edge = graph->edges.items[edge].next_out) {
         const uint32_t successor = graph->edges.items[edge].to;
         if (--graph->steps.items[successor].predecessors == 0) {
             make_ready(scheduler, successor);

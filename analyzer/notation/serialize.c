@@ -77,6 +77,7 @@ static bool read_graph(int descriptor, const char *label, struct precedence *gra
     }
     const bool is_read = source_drain(source, add_batch, graph, error);
     source_close(source);
+    precedence_finish(graph);
     return is_read;
 }
 

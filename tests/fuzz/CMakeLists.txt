@@ -10,3 +10,5 @@ foreach(source IN LISTS sources)
   endif()
   target_link_libraries(fuzz_${name} PRIVATE unit_support)
 endforeach()
+
+target_link_libraries(fuzz_text_reader PRIVATE model_driver)

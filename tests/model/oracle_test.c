@@ -1,12 +1,11 @@
 /* The analyzer against the oracle, on seeded random traces. An argument multiplies their number. */
 #include <stdlib.h>
-#include <string.h>
+
+#include "unit.h"
 
 #include "analyzer_driver.h"
 #include "generator.h"
 #include "oracle.h"
-
-#include "cmocka_all.h"
 
 enum { TRACES = 1000, TRACES_PER_CONDITION = 750 };
 
@@ -31,9 +30,9 @@ struct tally {
 
 static void expect(const struct trial *trial, bool holds, const char *property) {
     if (!holds) {
-        fputs(trial->text, stderr);
-        fail_msg("seed %u: expected that %s", trial->seed, property);
+        fprintf(stderr, "%sseed %u: expected that %s\n", trial->text, trial->seed, property);
     }
+    assert_true(holds);
 }
 
 static void check_serialize(const struct trial *trial, bool must_succeed, struct tally *tally) {
