@@ -39,8 +39,8 @@ struct touch {
     bool is_string;
 
     /* emit() fills in these. */
-    operand memory;
     bool through_fs;
+    operand memory;
 };
 
 struct assembler {

@@ -99,7 +99,7 @@ void integer_step(void) {
 void check_integer_coverage(void) {
     for (size_t i = 0; i < COUNT(forms); i++) {
         if (is_available(&forms[i]) && !covered[i]) {
-            check_failed(ZydisMnemonicGetString(forms[i].mnemonic), __FILE__, __LINE__);
+            FAIL(ZydisMnemonicGetString(forms[i].mnemonic));
         }
     }
 }

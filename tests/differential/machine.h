@@ -9,7 +9,7 @@
 
 enum {
     IMAGE_ADDRESS = 0x30000000,
-    SEQUENCES = 1500,
+    SEQUENCES = 3000,
     CODE_SIZE = 4 << 20,
     CONSTANTS_SIZE = 1 << 20,
     STACK_SIZE = 1 << 17,
@@ -38,6 +38,7 @@ struct sequence {
     struct state initial;
 };
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): this is a file's layout
 struct image {
     Elf64_Ehdr header;
     Elf64_Phdr segments[4];

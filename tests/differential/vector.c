@@ -118,7 +118,7 @@ void vector_step(void) {
 void check_vector_coverage(void) {
     for (size_t i = 0; i < COUNT(forms); i++) {
         if (has(forms[i].extension) && !covered[i]) {
-            check_failed(ZydisMnemonicGetString(forms[i].mnemonic), __FILE__, __LINE__);
+            FAIL(ZydisMnemonicGetString(forms[i].mnemonic));
         }
     }
 }

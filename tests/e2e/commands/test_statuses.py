@@ -36,8 +36,8 @@ class Record(ScratchTest):
 
 class Run(ScratchTest):
     def test_findings_come_before_the_programs_status(self) -> None:
-        for words, status in ([], CLEAN), (["failing"], 7), (["racy", "failing"], FINDINGS):
-            outcome = self.tracehook("run", "--", SUBJECT, *words)
+        for words, status in ("", CLEAN), ("failing", 7), ("racy failing", FINDINGS):
+            outcome = self.tracehook("run", "--", SUBJECT, *words.split())
             self.assertEqual((outcome.status, outcome.text), (status, "done\n"))
             self.assertEqual("planted.c" in outcome.stderr, status == FINDINGS)
 

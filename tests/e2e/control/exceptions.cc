@@ -4,7 +4,7 @@
 #include "support.h"
 #include <mutex>
 #include <stdexcept>
-#include <thread>
+#include <sys/mman.h>
 
 static thread_local int destroyed;
 
@@ -20,7 +20,7 @@ NOINLINE static void descend(int depth) {
     try {
         descend(depth - 1);
     } catch (const std::logic_error &) {
-        CHECK(!"the wrong handler");
+        FAIL("the wrong handler");
     } catch (...) {
         throw;
     }
@@ -28,14 +28,14 @@ NOINLINE static void descend(int depth) {
 
 NOINLINE static void provoke() {
     static std::once_flag once;
-    static int *volatile nowhere;
+    static void *forbidden = map_pages(1, PROT_NONE);
     int numbers[] = {2, 1};
     if (given("callback")) {
         qsort(numbers, 2, sizeof(int), [](const void *, const void *) { return descend(9), 0; });
     } else if (given("once")) {
         std::call_once(once, descend, 9);
     } else if (given("handler")) {
-        *nowhere = 1;
+        *static_cast<int *>(forbidden) = 1;
     } else {
         descend(9);
     }
@@ -45,7 +45,7 @@ static void throw_and_catch() {
     for (int round = 1; round <= 200; round++) {
         try {
             provoke();
-            CHECK(!"nothing was thrown");
+            FAIL("nothing was thrown");
         } catch (const std::runtime_error &error) {
             CHECK(error.what()[0] == 'b' && destroyed == 10 * round);
         }

@@ -33,7 +33,7 @@ NOINLINE static void leave(void) {
         setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 200}, NULL);
         use(given("blocked-read") ? read(ends[0], numbers, 1) : sem_wait(&never_posted));
     }
-    CHECK(!"no jump");
+    FAIL("no jump");
 }
 
 int main(void) {

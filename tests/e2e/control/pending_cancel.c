@@ -16,7 +16,7 @@ static void victim(void) {
     }
     plant_race();
     pthread_testcancel();
-    CHECK(!"still running");
+    FAIL("still running");
 }
 
 int main(void) {

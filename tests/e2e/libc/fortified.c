@@ -19,6 +19,7 @@ char *__fgets_chk(char *, size_t, int, FILE *);
 
 static FILE *zeros;
 
+// NOLINTBEGIN(clang-analyzer-security.insecureAPI.*): these calls are what is tested
 static void operations(bool performing) {
     PROBE(memcpy, (reads(LEFT, 7), writes(OUT, 7)), __memcpy_chk(out, left, 7, ROOM));
     PROBE(mempcpy, (reads(LEFT, 7), writes(OUT, 7)), __mempcpy_chk(out, left, 7, ROOM));
@@ -35,6 +36,7 @@ static void operations(bool performing) {
     PROBE(fread, writes(OUT, 6), __fread_chk(out, ROOM, 2, 3, zeros));
     PROBE(fgets, writes(OUT, 7), __fgets_chk(out, ROOM, 7, zeros));
 }
+// NOLINTEND(clang-analyzer-security.insecureAPI.*)
 
 int main(void) {
     zeros = fopen("/dev/zero", "r");

@@ -16,9 +16,9 @@ enum { SIZE = 64, LARGE = 64 << 20, WRITABLE = PROT_READ | PROT_WRITE };
 static char initialised_global[SIZE] = "text";
 static char zeroed_global[SIZE];
 static volatile char *memory;
+static void *block;
 
 static void *from_heap(void) {
-    void *block = NULL;
     if (given("posix_memalign")) {
         CHECK(posix_memalign(&block, SIZE, SIZE) == 0); // SHOWN posix_memalign
         return block;

@@ -22,7 +22,7 @@ static uintptr_t use_and_give_back(void) {
     } else {
         munmap((void *)block, SIZE);
     }
-    return address;
+    return address; // NOLINT(clang-analyzer-unix.Malloc): it is only compared
 }
 
 static uintptr_t addresses[2];

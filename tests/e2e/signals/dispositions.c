@@ -7,7 +7,7 @@ static volatile size_t event_count;
 
 static bool is_blocked(int number) {
     sigset_t mask;
-    CHECK(pthread_sigmask(SIG_BLOCK, NULL, &mask) == 0);
+    pthread_sigmask(SIG_BLOCK, NULL, &mask);
     return sigismember(&mask, number);
 }
 

@@ -52,7 +52,8 @@ int main(void) {
     make_state();
     handle_signal(SIGALRM, disturb, 0);
     timer_t storm = given("storm") ? start_storm() : NULL;
-    char *line = calloc(LINES, 64);
+    static char lines[LINES][64];
+    char *line = lines[0];
     long count = LINES;
     __asm__ volatile("xrstor %[loaded];"
                      "1: movb $1, (%[line]); lock incb 1(%[line]); add $64, %[line];"

@@ -20,7 +20,8 @@ extern "C" {
 
 #define NOINLINE __attribute__((noinline))
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
-#define CHECK(condition) ((condition) ? (void)0 : check_failed(#condition, __FILE__, __LINE__))
+#define FAIL(reason) check_failed(reason, __FILE__, __LINE__)
+#define CHECK(condition) ((condition) ? (void)0 : FAIL(#condition))
 /* Skips the case where the machine cannot run it. */
 #define REQUIRE(condition) ((condition) ? (void)0 : skip_case(#condition))
 
