@@ -2,6 +2,9 @@
 
 #include "base/memory.h"
 
+/* A new thread tries so many of the latest vacancies, and as many of the others in turn. */
+enum { SLOTS_TRIED = 256 };
+
 struct tenancy {
     uint64_t since;
     uint32_t thread;
@@ -33,6 +36,7 @@ struct order {
     ARRAY(struct slot) slots;
     /* For each slot without a tenant, its last used epoch. */
     ARRAY(uint64_t) vacancies;
+    size_t rover;
     bool has_gap;
     struct order_watcher *watcher;
 };
@@ -58,7 +62,7 @@ void order_free(struct order *order) {
 void order_watch(struct order *order, struct order_watcher *watcher) { order->watcher = watcher; }
 
 static void tick(struct order *order, struct thread *thread) {
-    thread->clock.times[thread->slot] = ++order->slots.items[thread->slot].time;
+    clock_set(&thread->clock, thread->slot, ++order->slots.items[thread->slot].time);
 }
 
 static void learn(struct thread *thread, const struct clock *clock) {
@@ -82,10 +86,12 @@ static void learn_everything(struct order *order, struct thread *learner) {
 /* Whoever knows a tenant's time appears to know all that earlier tenants did. That is true only if
  * the new tenant knows it. */
 static uint32_t find_slot(struct order *order, const struct clock *knowledge) {
-    for (size_t i = order->vacancies.count; i-- > 0;) {
-        const uint64_t last = order->vacancies.items[i];
+    const size_t count = order->vacancies.count;
+    for (size_t tried = 0; tried < count && tried < 2 * SLOTS_TRIED; tried++) {
+        const size_t at = tried < SLOTS_TRIED ? count - 1 - tried : order->rover++ % count;
+        const uint64_t last = order->vacancies.items[at];
         if (epoch_time(last) == 0 || clock_knows(knowledge, last)) {
-            order->vacancies.items[i] = order->vacancies.items[--order->vacancies.count];
+            order->vacancies.items[at] = order->vacancies.items[--order->vacancies.count];
             return epoch_slot(last);
         }
     }
@@ -97,6 +103,10 @@ static void make_ready(struct order *order, uint32_t index) {
     struct thread *thread = &order->threads.items[index];
     if (order->has_gap && thread->inherited.size == 0) {
         learn_everything(order, thread);
+    }
+    if (thread->clock.size == 0) {
+        thread->clock = thread->inherited;
+        thread->inherited = (struct clock){0};
     }
     learn(thread, &thread->inherited);
     clock_free(&thread->inherited);
@@ -174,7 +184,7 @@ void order_release(struct order *order, uint32_t thread, struct sync_clock *obje
     struct thread *releaser = step(order, thread);
     const bool knows_object = object->peer == thread + 1 || object->clock.size == 0;
     if (object->peer == thread + 1 && object->peer_version == releaser->version) {
-        object->clock.times[releaser->slot] = releaser->clock.times[releaser->slot];
+        clock_set(&object->clock, releaser->slot, order->slots.items[releaser->slot].time);
     } else {
         clock_join(&object->clock, &releaser->clock);
         object->peer = knows_object ? thread + 1 : 0;
