@@ -4,6 +4,7 @@
 #define TRACEHOOK_MODEL_CLOCK_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 /* An epoch is a slot and a time in one word: what a thread did between two of its releases. The
