@@ -36,10 +36,16 @@ static struct stack describe_text_site(const struct describer *describer, uint32
     return single_frame(describer->report, frame);
 }
 
+static const struct module *module_at(const struct describer *describer, uint64_t address,
+                                      uint32_t layout) {
+    return describer->symbols != NULL ? trace_module_at(&describer->source->trace, address, layout)
+                                      : NULL;
+}
+
 /* tracehook's own code has no frames. */
 static struct stack describe_code(const struct describer *describer, uint64_t frame,
                                   uint32_t layout) {
-    const struct module *module = trace_module_at(&describer->source->trace, frame - 1, layout);
+    const struct module *module = module_at(describer, frame - 1, layout);
     if (module == NULL) {
         return single_frame(describer->report, (struct frame){.offset = frame - 1});
     }
@@ -130,7 +136,7 @@ struct finding_memory describe_address(const struct describer *describer, uint64
                                        .name = adopt(describer->report, name)};
     }
     const struct module *module =
-        trace_module_at(&source->trace, address, trace_site(&source->trace, site).layout);
+        module_at(describer, address, trace_site(&source->trace, site).layout);
     return module != NULL ? symbols_data(describer->symbols, module, address)
                           : (struct finding_memory){.address = address};
 }

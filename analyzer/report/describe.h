@@ -9,6 +9,7 @@ struct symbols;
 
 struct describer {
     struct source *source;
+    /* NULL leaves addresses bare, and opens no binary. */
     struct symbols *symbols;
     struct report *report;
 };

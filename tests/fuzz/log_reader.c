@@ -1,4 +1,4 @@
-/* libFuzzer target: the reader of recorded traces, and the race check behind it.
+/* libFuzzer target: the reader of recorded traces, and the analysis behind it.
  *
  * The input is a series of steps, each an action byte, a length byte and that many bytes. The steps
  * build a trace with the right checksums, so that mutations reach the code behind them. Findings
@@ -8,7 +8,8 @@
 #include <unistd.h>
 
 #include "builder.h"
-#include "checks/race.h"
+#include "checks/analysis.h"
+#include "report/formats.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -117,33 +118,20 @@ static void take_step(struct builder *builder, uint8_t action, const uint8_t *by
     }
 }
 
-struct checker {
-    struct run run;
-    struct race_check *races;
-};
-
-static void check_batch(void *context, const struct batch *batch) {
-    struct checker *checker = context;
-    for (size_t i = 0; i < batch->event_count; i++) {
-        struct event event = batch->events[i];
-        run_apply(&checker->run, &event);
-        race_check_event(checker->races, &event, batch);
-    }
-}
-
-static void read_trace(const char *path) {
+static void report_on(const char *path) {
     struct error error;
     struct source *source = source_open(path, &error);
     if (source == NULL) {
         return;
     }
-    struct checker checker;
-    run_init(&checker.run, TRACE_RECORDED);
-    checker.races = race_check_new(&checker.run, &source->trace);
-    source_drain(source, check_batch, &checker, &error);
-    race_check_free(checker.races);
-    run_free(&checker.run);
+    struct report report = {0};
+    analyze_source(source, NULL, &report, &error);
     source_close(source);
+    FILE *nowhere = must_have(fopen("/dev/null", "w"));
+    report_write_text(&report, nowhere);
+    report_write_json(&report, nowhere);
+    fclose(nowhere);
+    report_free(&report);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
@@ -158,7 +146,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
             flush_frame(&builder, thread);
         }
     }
-    read_trace(builder.folder);
+    report_on(builder.folder);
     builder_free(&builder);
     return 0;
 }
