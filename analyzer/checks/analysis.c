@@ -15,6 +15,7 @@ static void consume(void *context, const struct batch *batch) {
     for (size_t i = 0; i < batch->event_count; i++) {
         struct event event = batch->events[i];
         analysis->events += event.kind == EVENT_ACCESSES ? event.value : 1;
+        race_check_expect(analysis->races, &batch->events[i], batch->event_count - i);
         section_check_event(&analysis->sections, &event);
         run_apply(&analysis->run, &event);
         race_check_event(analysis->races, &event, batch);

@@ -97,6 +97,13 @@ static void check_range(struct race_check *check, const struct event *event,
     check->current_length = 0;
 }
 
+void race_check_expect(const struct race_check *check, const struct event *events, size_t count) {
+    enum { SOON = 8, LATER = 16 };
+    if (count > LATER) {
+        shadow_expect(check->shadow, events[SOON].address, events[LATER].address);
+    }
+}
+
 void race_check_event(struct race_check *check, const struct event *event,
                       const struct batch *batch) {
     switch (event->kind) {

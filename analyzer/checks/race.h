@@ -12,6 +12,8 @@ struct race_check *race_check_new(struct run *run, struct sections *sections, st
 void race_check_free(struct race_check *check);
 
 /* For every event, once the run has applied it. */
+/* A hint that `count` events from this one on come next. */
+void race_check_expect(const struct race_check *check, const struct event *events, size_t count);
 void race_check_event(struct race_check *check, const struct event *event,
                       const struct batch *batch);
 /* Once the stream has ended. */

@@ -152,6 +152,24 @@ __attribute__((always_inline)) static inline void fetch_ahead(const struct shado
     }
 }
 
+static const struct history *cached_history(const struct shadow *shadow, uint64_t address) {
+    const struct cached_page *entry = cache_entry(shadow, address >> PAGE_SHIFT);
+    return entry->page == address >> PAGE_SHIFT ? &entry->lines[address / TH_LINE_SIZE % FAN]
+                                                : NULL;
+}
+
+void shadow_expect(const struct shadow *shadow, uint64_t soon, uint64_t later) {
+    const struct history *history = cached_history(shadow, later);
+    if (history != NULL) {
+        __builtin_prefetch(history, 1);
+    }
+    history = cached_history(shadow, soon);
+    if (history != NULL && history->count > 0) {
+        __builtin_prefetch(history->marks + history->count - 1, 1);
+        __builtin_prefetch(&history->marks[history->count].site, 1);
+    }
+}
+
 void shadow_access_lines(struct shadow *shadow, const struct actor *actor,
                          const struct access *accesses, size_t count, size_t readable) {
     const struct clock clock = *actor->clock;

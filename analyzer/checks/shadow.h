@@ -31,6 +31,8 @@ void shadow_access_lines(struct shadow *shadow, const struct actor *actor,
                          const struct access *accesses, size_t count, size_t readable);
 void shadow_access_range(struct shadow *shadow, const struct actor *actor, enum range_action action,
                          uint32_t site, uint64_t start, uint64_t length);
+/* A hint that accesses to these addresses come soon, and later. */
+void shadow_expect(const struct shadow *shadow, uint64_t soon, uint64_t later);
 /* Makes the memory fresh. */
 void shadow_erase(struct shadow *shadow, uint64_t start, uint64_t length);
 

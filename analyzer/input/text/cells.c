@@ -27,6 +27,8 @@ static uint64_t line_in(enum area area, uint32_t number) {
     return area * AREA_SIZE + (uint64_t)number * TH_LINE_SIZE;
 }
 
+uint64_t cells_first_address(uint32_t location) { return line_in(AREA_FIRST_CELLS, location); }
+
 void cells_allocate(struct cells *cells, struct span location, uint64_t size) {
     const size_t known = words_count(&cells->locations);
     const uint32_t number = words_intern(&cells->locations, location);
@@ -54,7 +56,7 @@ bool cells_address(struct cells *cells, struct span location, uint64_t first, ui
         }
     }
     *address = first == 0
-                   ? line_in(AREA_FIRST_CELLS, number)
+                   ? cells_first_address(number)
                    : line_in(AREA_SCATTERED, pair_table_intern(&cells->scattered, number, first));
     return first == last;
 }

@@ -24,6 +24,8 @@ void cells_allocate(struct cells *cells, struct span location, uint64_t size);
 /* Finds the cells from offset `first` to `last`. Fails if they are several and not adjacent. */
 bool cells_address(struct cells *cells, struct span location, uint64_t first, uint64_t last,
                    uint64_t *address);
+/* For a location, by its number, that was never allocated: the cell at offset 0. */
+uint64_t cells_first_address(uint32_t location);
 uint64_t cells_object_address(struct cells *cells, struct span object);
 
 /* The caller frees it. */

@@ -24,6 +24,10 @@ struct text_reader {
     struct words names;
     /* STD's code locations that are no small numbers. */
     struct words sites;
+    /* STD's accesses in this batch that still lack their addresses, and their variables. */
+    size_t unplaced_count;
+    struct event *unplaced[BATCH_EVENTS];
+    struct word_key variables[BATCH_EVENTS];
 };
 
 /* `key` identifies the thread. A new one is shown as the prefix and the key. */
@@ -36,6 +40,8 @@ bool notation_parse(struct text_reader *reader, struct span line, struct event *
 bool std_parse(struct text_reader *reader, struct span line, struct event *event,
                struct error *error);
 
+/* Completes the events that std_parse() has returned since the last call: a batch at most. */
+void std_place_accesses(struct text_reader *reader);
 char *std_site_name(const struct text_reader *reader, uint32_t site);
 
 #endif

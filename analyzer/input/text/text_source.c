@@ -86,6 +86,7 @@ static bool fill(struct source *source, struct batch *batch, struct error *error
             return fail_at_line(reader, error);
         }
     }
+    std_place_accesses(reader);
     if (result == LINE_END && reader->has_gap && source->trace.problems.count == 0) {
         trace_add_problem(&source->trace, "a thread went on unobserved");
     }
