@@ -1,0 +1,11 @@
+#ifndef TRACEHOOK_HOOKS_ALLOCATOR_H
+#define TRACEHOOK_HOOKS_ALLOCATOR_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Tells the allocator's hooks how to find a block's usable size: from the C library's own header,
+ * or by this malloc_usable_size(), which may be 0. */
+void allocator_start(bool is_libc, uint64_t usable_size_function);
+
+#endif

@@ -1,0 +1,15 @@
+/* What syscalls.c keeps for each thread. */
+#ifndef TRACEHOOK_KERNEL_SYSCALL_STATE_H
+#define TRACEHOOK_KERNEL_SYSCALL_STATE_H
+
+#include <stdint.h>
+
+/* The system call that the thread is making, or made last. */
+struct syscall_state {
+    uint64_t number;
+    uint64_t argument[6];
+    /* The program's address after the instruction. */
+    uint64_t next;
+};
+
+#endif

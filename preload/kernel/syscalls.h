@@ -1,0 +1,15 @@
+/* Watches the system calls of translated code. Most then run in the code cache, where a signal
+ * interrupts them as it would natively. The few that concern the recorder itself are done here. */
+#ifndef TRACEHOOK_KERNEL_SYSCALLS_H
+#define TRACEHOOK_KERNEL_SYSCALLS_H
+
+#include "process/thread.h"
+
+/* `next` is the program's address after the instruction. Begin may run again for the same call. */
+void syscall_begin(struct thread *thread, uint64_t next);
+void syscall_finish(struct thread *thread, uint64_t next);
+
+/* Makes the call look as if it had returned `result`, and skips it. */
+void syscall_answer(struct thread *thread, long result);
+
+#endif

@@ -1,0 +1,30 @@
+/* Logs the memory accesses that the filter has not seen. */
+#ifndef TRACEHOOK_LOG_ACCESS_H
+#define TRACEHOOK_LOG_ACCESS_H
+
+#include "process/thread.h"
+
+#define SITE_SIZE_SHIFT 48
+
+/* An instruction's address and the width of its access, up to a line, in one word. */
+static inline uint64_t access_site(uint64_t pc, unsigned size) {
+    return pc | (uint64_t)size << SITE_SIZE_SHIFT;
+}
+
+/* The common case of access_log(), for the miss routines. They call nothing and do not depend on
+ * the direction flag. False if they did nothing. */
+bool access_try_read(uint64_t address, uint64_t site);
+bool access_try_write(uint64_t address, uint64_t site);
+
+void access_log(struct thread *thread, enum filter_side side, uint64_t address, uint64_t site);
+
+/* A range touched by the instruction at `pc`. */
+void access_log_range(struct thread *thread, enum filter_side side, uint64_t address, uint64_t size,
+                      uint64_t pc);
+
+/* A range touched by the library function that the program has just called. `function` is a
+ * string constant of this library. */
+void access_log_call(struct thread *thread, enum filter_side side, uint64_t address, uint64_t size,
+                     const char *function);
+
+#endif

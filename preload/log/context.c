@@ -1,0 +1,103 @@
+#include "log/context.h"
+
+#include "base/text.h"
+#include "process/modules.h"
+
+#include <string.h>
+
+/* The base leaves room for returns from frames that were entered unseen. */
+enum { MAX_NAME_LENGTH = 1024, BASE_DEPTH = 64 };
+
+void context_forget(struct context_state *contexts) {
+    contexts->last_context = 0;
+    contexts->generation++;
+    memset(contexts->names, 0, sizeof contexts->names);
+    uint16_t depth = contexts->depth;
+    for (uint32_t seen = 0; seen < TH_MAX_STACK_DEPTH && contexts->frames[depth]; seen++, depth--) {
+        contexts->frames[depth] = frame_address(contexts->frames[depth]);
+    }
+}
+
+void context_empty(struct context_state *contexts) {
+    contexts->depth = BASE_DEPTH;
+    memset(contexts->frames, 0, (BASE_DEPTH + 1) * sizeof *contexts->frames);
+}
+
+void context_restart(struct context_state *contexts) {
+    context_empty(contexts);
+    context_forget(contexts);
+}
+
+void context_push(struct context_state *contexts, uint64_t return_address, uint64_t stack_pointer) {
+    const uint32_t slot = contexts->depth + 1U;
+    contexts->frames[slot] = return_address;
+    contexts->stack_pointers[slot] = stack_pointer;
+    contexts->depth = (uint16_t)slot;
+}
+
+static uint32_t child_of(struct thread *thread, uint32_t parent, uint64_t address) {
+    struct context_state *contexts = &thread->contexts;
+    const uint64_t key = address | (uint64_t)parent << CONTEXT_SHIFT;
+    struct context_cache_entry *entry = context_cache_entry(contexts, key);
+    if (entry->key == key && entry->generation == contexts->generation) {
+        return entry->context;
+    }
+    uint32_t context = parent;
+    if (!modules_is_own(address) && stream_reserve(&thread->stream, 1)) {
+        context = ++contexts->last_context;
+        stream_put(&thread->stream, (struct th_record){.kind = TH_CONTEXT,
+                                                       .address = context,
+                                                       .value = context - parent,
+                                                       .extra = address});
+    }
+    *entry = (struct context_cache_entry){key, context, contexts->generation};
+    return context;
+}
+
+/* Leaves room for `needed` more contexts and one on top. */
+static bool renumber_if_full(struct thread *thread, uint32_t needed) {
+    if (thread->contexts.last_context + needed + 1 < TH_MAX_CONTEXTS) {
+        return false;
+    }
+    context_forget(&thread->contexts);
+    thread->stream.segment = thread->stream.count;
+    return true;
+}
+
+uint32_t context_intern_stack(struct thread *thread) {
+    uint64_t *frames = thread->contexts.frames;
+    const uint16_t top = thread->contexts.depth;
+    uint16_t known;
+    do {
+        /* Slot 0 is never written, so this ends. */
+        for (known = top; frames[known] && !frame_context(frames[known]);) {
+            known--;
+        }
+    } while (renumber_if_full(thread, (uint32_t)(top - known)));
+
+    uint32_t context = frame_context(frames[known]);
+    for (uint32_t depth = known + 1U; depth <= top; depth++) {
+        context = child_of(thread, context, frames[depth]);
+        frames[depth] |= (uint64_t)context << CONTEXT_SHIFT;
+    }
+    return context;
+}
+
+uint32_t context_at(struct thread *thread, uint64_t pc) {
+    renumber_if_full(thread, 0);
+    return child_of(thread, context_current(thread), pc + 1);
+}
+
+void context_define_name(struct thread *thread, uint64_t number, const char *text) {
+    uint64_t *known = &thread->contexts.names[(hash_word(number) >> 32) % NAME_CACHE_SIZE];
+    if (*known == number) {
+        return;
+    }
+    *known = number;
+    const size_t length = text_length(text);
+    const struct th_record record = {
+        .kind = TH_NAME,
+        .size = (uint16_t)(length < MAX_NAME_LENGTH ? length : MAX_NAME_LENGTH),
+        .address = number};
+    stream_put_with_payload(&thread->stream, record, text);
+}

@@ -1,0 +1,40 @@
+/* Gives call stacks and names their numbers in a thread's log, defining them on first use. */
+#ifndef TRACEHOOK_LOG_CONTEXT_H
+#define TRACEHOOK_LOG_CONTEXT_H
+
+#include "base/memory.h"
+#include "process/thread.h"
+
+static inline uint64_t frame_address(uint64_t frame) { return frame % TH_ADDRESS_LIMIT; }
+
+static inline uint32_t frame_context(uint64_t frame) { return (uint32_t)(frame >> CONTEXT_SHIFT); }
+
+static inline struct context_cache_entry *context_cache_entry(struct context_state *contexts,
+                                                              uint64_t key) {
+    return &contexts->cache[hash_word(key ^ key >> 32) >> (64 - CONTEXT_CACHE_BITS)];
+}
+
+uint32_t context_intern_stack(struct thread *thread);
+
+/* The running call stack, without tracehook's own frames. */
+static inline uint32_t context_current(struct thread *thread) {
+    const uint32_t known = frame_context(thread->contexts.frames[thread->contexts.depth]);
+    return known ? known : context_intern_stack(thread);
+}
+
+/* The running call stack with the instruction at `pc` on top. */
+uint32_t context_at(struct thread *thread, uint64_t pc);
+
+/* Defines name `number` unless the log has it already. */
+void context_define_name(struct thread *thread, uint64_t number, const char *text);
+
+void context_push(struct context_state *contexts, uint64_t return_address, uint64_t stack_pointer);
+
+/* For a new log, or when addresses change their meaning. The call stack stays. */
+void context_forget(struct context_state *contexts);
+/* Drops the call stack. */
+void context_empty(struct context_state *contexts);
+/* Both, for a new thread. */
+void context_restart(struct context_state *contexts);
+
+#endif

@@ -1,0 +1,25 @@
+/* The TRACEHOOK_ variables, read once at start-up. */
+#ifndef TRACEHOOK_PROCESS_SETTINGS_H
+#define TRACEHOOK_PROCESS_SETTINGS_H
+
+#include <limits.h>
+#include <stdbool.h>
+#include <tracehook/format.h>
+
+struct settings {
+    enum th_mode mode;
+    uint64_t max_size;
+    /* Absolute. */
+    const char *directory;
+    char program[64];
+};
+
+extern struct settings settings;
+
+/* False, after a warning, if a value is unusable. */
+bool settings_read(const char *program, char **environment);
+
+/* Puts the resolved folder into `environ`, so that children use it wherever they run. */
+void settings_export(void);
+
+#endif

@@ -1,0 +1,254 @@
+#include "translate/check.h"
+
+#include "log/access.h"
+#include "translate/irregular.h"
+#include "translate/private_frames.h"
+
+enum { LOOKAHEAD = 8, OVERFLOWS_IF_ONE = -127 };
+
+#define SAVED_FLAGS (FLAGS_IN_AX | PARKED_IN_SPILL | borrowed(RAX))
+
+static bool only_hints(const ZydisDecodedInstruction *info) {
+    switch (info->meta.category) {
+    case ZYDIS_CATEGORY_NOP:
+    case ZYDIS_CATEGORY_WIDENOP:
+    case ZYDIS_CATEGORY_PREFETCH:
+    case ZYDIS_CATEGORY_PREFETCHWT1:
+    case ZYDIS_CATEGORY_CLFLUSHOPT:
+    case ZYDIS_CATEGORY_CLWB:
+    case ZYDIS_CATEGORY_CLDEMOTE:
+        return true;
+    default:
+        return info->mnemonic == ZYDIS_MNEMONIC_CLFLUSH;
+    }
+}
+
+bool check_is_shared(const struct builder *builder, const struct instruction *instruction,
+                     const ZydisDecodedOperand *operand) {
+    const ZydisDecodedOperandMem *memory = &operand->mem;
+    if (operand->type != ZYDIS_OPERAND_TYPE_MEMORY || !operand->actions || !operand->size ||
+        (memory->type != ZYDIS_MEMOP_TYPE_MEM && memory->type != ZYDIS_MEMOP_TYPE_VSIB) ||
+        only_hints(&instruction->info)) {
+        return false;
+    }
+    if (memory->segment == REG(FS)) {
+        /* Variables lie below the thread pointer; above it is the C library's own. */
+        return memory->base || memory->index || memory->disp.value < 0;
+    }
+    if (operand == instruction->rip_relative) {
+        return !builder->module ||
+               !module_is_constant(builder->module, rip_relative_address(instruction));
+    }
+    const unsigned base = register_number(memory->base);
+    if (base != RSP && base != RBP) {
+        return true;
+    }
+    /* Hidden ones are pushes, pops, calls and returns. */
+    return operand->visibility != ZYDIS_OPERAND_VISIBILITY_HIDDEN &&
+           (builder->verifies ||
+            !frame_is_private(builder->module, instruction->pc, (enum reg)base));
+}
+
+/* The status flags that the code at `pc` may read. */
+static uint32_t flags_live_at(const struct builder *builder, uint64_t pc) {
+    static struct instruction ahead;
+    uint32_t live = 0;
+    uint32_t undecided = STATUS_FLAGS;
+    for (int step = 0; step < LOOKAHEAD && undecided && !builder->verifies; step++) {
+        if (pc < builder->floor || !decode_instruction(pc, builder->limit, &ahead)) {
+            break;
+        }
+        live |= ahead.flags_read & undecided;
+        undecided &= ~ahead.flags_killed;
+        if (ahead.flow == FLOW_NEXT) {
+            pc = ahead.next;
+        } else if ((ahead.flow == FLOW_JUMP || ahead.flow == FLOW_CALL) && ahead.target) {
+            pc = ahead.target;
+        } else {
+            break;
+        }
+    }
+    return live | undecided;
+}
+
+static void find_live_flags(struct builder *builder) {
+    const struct instruction *last = &builder->instructions[builder->count - 1];
+    uint32_t live = falls_through(last) ? flags_live_at(builder, last->next) : 0;
+    for (unsigned i = builder->count; i-- > 0;) {
+        const struct instruction *instruction = &builder->instructions[i];
+        if (instruction->flow != FLOW_NEXT && live != STATUS_FLAGS) {
+            live |=
+                instruction->target ? flags_live_at(builder, instruction->target) : STATUS_FLAGS;
+        }
+        live = (live & ~instruction->flags_killed) | instruction->flags_read;
+        builder->live_flags[i] = live;
+    }
+}
+
+static uint16_t address_registers(const ZydisDecodedOperand *operand) {
+    return register_bit(register_number(operand->mem.base)) |
+           register_bit(register_number(operand->mem.index));
+}
+
+/* Moves the check up to where the flags are dead, if the access is certain from there on. */
+static void place(const struct builder *builder, struct check *check) {
+    unsigned position = check->position;
+    while (builder->live_flags[position] && position > 0) {
+        const struct instruction *previous = &builder->instructions[position - 1];
+        if (previous->flow != FLOW_NEXT || previous->writes & address_registers(check->operand) ||
+            irregular_applies(previous)) {
+            break;
+        }
+        position--;
+    }
+    check->saves_flags = builder->live_flags[position] != 0;
+    if (!check->saves_flags) {
+        check->position = position;
+    }
+}
+
+static bool same_address(const struct check *a, const struct check *b) {
+    const ZydisDecodedOperandMem *x = &a->operand->mem;
+    const ZydisDecodedOperandMem *y = &b->operand->mem;
+    if (x->base != y->base || x->index != y->index || x->scale != y->scale ||
+        x->segment != y->segment || a->instruction->info.mnemonic == ZYDIS_MNEMONIC_POP) {
+        return false;
+    }
+    return a->operand == a->instruction->rip_relative
+               ? rip_relative_address(a->instruction) == rip_relative_address(b->instruction)
+               : x->disp.value == y->disp.value;
+}
+
+/* Whether an earlier check of the block has put these bytes into the filter. */
+static bool is_covered(const struct builder *builder, const struct check *check) {
+    const struct instruction *from = check->instruction;
+    for (unsigned i = builder->check_count; i-- > 0;) {
+        const struct check *earlier = &builder->checks[i];
+        for (; from > earlier->instruction; from--) {
+            if (from[-1].writes & address_registers(check->operand) ||
+                irregular_applies(from - 1)) {
+                return false;
+            }
+        }
+        if (earlier->size >= check->size && earlier->side >= check->side &&
+            same_address(earlier, check)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void check_plan(struct builder *builder) {
+    for (unsigned position = 0; position < builder->count; position++) {
+        const struct instruction *instruction = &builder->instructions[position];
+        if (irregular_applies(instruction)) {
+            continue;
+        }
+        for (unsigned i = 0; i < instruction->info.operand_count; i++) {
+            const ZydisDecodedOperand *operand = &instruction->operands[i];
+            const struct check check = {.instruction = instruction,
+                                        .operand = operand,
+                                        .side = operand_side(operand),
+                                        .size = operand->size / 8U,
+                                        .position = position};
+            if (check_is_shared(builder, instruction, operand) && !is_covered(builder, &check)) {
+                builder->checks[builder->check_count++] = check;
+            }
+        }
+    }
+    if (builder->check_count) {
+        find_live_flags(builder);
+    }
+    for (unsigned i = 0; i < builder->check_count; i++) {
+        place(builder, &builder->checks[i]);
+    }
+}
+
+static void emit_mask_test(unsigned size) {
+    if (size == TH_LINE_SIZE) {
+        EMIT(TEST, reg(REG(R10)), reg(REG(R10)));
+    } else if (size == 32) {
+        EMIT(TEST, reg(REG(R10D)), reg(REG(R10D)));
+    } else if (size == 8) {
+        EMIT(TEST, reg(REG(R10B)), reg(REG(R10B)));
+    } else {
+        EMIT(TEST, reg(size < 8 ? REG(R10B) : REG(R10D)), imm((1LL << size) - 1));
+    }
+}
+
+/*     lea  r11, [address]
+ *     rorx r10, r11, 2
+ *     and  r10d, entry_mask
+ *     xor  r11, gs:[r10 + entry.line]      ; the offset in the line, if it is the same line
+ *     cmp  r11, 64 - size
+ *     ja   miss
+ *     shrx r10, gs:[r10 + entry.unlogged], r11
+ *     test r10, (1 << size) - 1
+ *     jnz  miss */
+static void emit_filter(struct check *check) {
+    const size_t entries = offsetof(struct thread, filter.entries) +
+                           (size_t)check->side * FILTER_LINES * sizeof(struct filter_entry);
+    EMIT(RORX, reg(REG(R10)), reg(REG(R11)), imm(TH_LINE_SHIFT - FILTER_ENTRY_SHIFT));
+    EMIT(AND, reg(REG(R10D)), imm((FILTER_LINES - 1) << FILTER_ENTRY_SHIFT));
+    EMIT(XOR, reg(REG(R11)),
+         FIELD_AT(8, entries + offsetof(struct filter_entry, line), REG(R10), REG(NONE), 0));
+    EMIT(CMP, reg(REG(R11)), imm(TH_LINE_SIZE - check->size));
+    check->misses[0] = emit_branch(ZYDIS_MNEMONIC_JNBE, emit_position());
+    EMIT(SHRX, reg(REG(R10)),
+         FIELD_AT(8, entries + offsetof(struct filter_entry, unlogged), REG(R10), REG(NONE), 0),
+         reg(REG(R11)));
+    emit_mask_test(check->size);
+    check->misses[1] = emit_branch(ZYDIS_MNEMONIC_JNZ, emit_position());
+    check->rejoin = emit_position();
+}
+
+/*     mov  gs:[spill], rax
+ *     lahf
+ *     seto al
+ *     ...
+ *     cmp  al, -127
+ *     sahf
+ *     mov  rax, gs:[spill] */
+static void emit_filter_saving_flags(struct check *check, uint64_t pc) {
+    EMIT(MOV, FIELD(8, spill), reg(REG(RAX)));
+    mark(pc, SAVED_FLAGS & ~(unsigned)FLAGS_IN_AX);
+    EMIT(LAHF);
+    EMIT(SETO, reg(REG(AL)));
+    mark(pc, SAVED_FLAGS);
+    emit_filter(check);
+    EMIT(CMP, reg(REG(AL)), imm(OVERFLOWS_IF_ONE));
+    EMIT(SAHF);
+    EMIT(MOV, reg(REG(RAX)), FIELD(8, spill));
+}
+
+void check_emit(struct builder *builder, unsigned position) {
+    const uint64_t pc = builder->instructions[position].pc;
+    for (unsigned i = 0; i < builder->check_count; i++) {
+        struct check *check = &builder->checks[i];
+        if (check->position != position) {
+            continue;
+        }
+        mark(pc, 0);
+        emit_address(check->instruction, check->operand, false);
+        if (check->saves_flags) {
+            emit_filter_saving_flags(check, pc);
+        } else {
+            emit_filter(check);
+        }
+        builder->loaded = 0;
+    }
+}
+
+void check_emit_misses(const struct builder *builder) {
+    for (unsigned i = 0; i < builder->check_count; i++) {
+        const struct check *check = &builder->checks[i];
+        patch_branch(check->misses[0], emit_position());
+        patch_branch(check->misses[1], emit_position());
+        mark(builder->instructions[check->position].pc, check->saves_flags ? SAVED_FLAGS : 0);
+        emit_address(check->instruction, check->operand, check->saves_flags);
+        EMIT(MOV, reg(REG(R10)), imm((int64_t)access_site(check->instruction->pc, check->size)));
+        emit_recorder_call(check->side == FILTER_WRITES ? miss_write : miss_read);
+        emit_stack_restore();
+        emit_branch(ZYDIS_MNEMONIC_JMP, check->rejoin);
+    }
+}

@@ -1,0 +1,186 @@
+#include "translate/private_frames.h"
+
+#include "base/memory.h"
+#include "base/sys.h"
+#include "translate/decode.h"
+
+/* The only layout of .eh_frame_hdr that linkers write. */
+struct unwind_index {
+    uint8_t version;
+    uint8_t frame_encoding;
+    uint8_t count_encoding;
+    uint8_t table_encoding;
+    int32_t frame_offset;
+    uint32_t count;
+    struct {
+        int32_t start;
+        int32_t description;
+    } table[];
+};
+
+struct __attribute__((packed)) frame_description {
+    uint32_t length;
+    uint32_t common_offset;
+    int32_t start;
+    uint32_t size;
+    uint8_t augmentation_size;
+    uint8_t rest[];
+};
+
+enum { UDATA4 = 0x03, DATAREL_SDATA4 = 0x3b, SDATA4_MASK = 0x0f, SDATA4 = 0x0b };
+enum { CFA_OPCODE_MASK = 0xc0, CFA_ADVANCE = 0x40, CFA_ADVANCE_4 = 0x04 };
+enum { MAX_FRAGMENTS = 8 };
+
+enum verdict { JUDGED = 1, RSP_IS_PRIVATE = 2, RBP_IS_PRIVATE = 4 };
+
+struct function {
+    uint64_t start;
+    uint64_t end;
+    /* It begins with a frame already set up: the cold part of some other function. */
+    bool is_fragment;
+};
+
+struct survey {
+    const struct module *module;
+    struct function parts[MAX_FRAGMENTS];
+    unsigned part_count;
+    bool rsp_escapes;
+    bool rbp_escapes;
+    bool rbp_gets_rsp;
+    bool rbp_gets_other;
+};
+
+static struct map verdicts;
+
+static bool find_function(const struct module *module, uint64_t pc, struct function *function) {
+    const struct unwind_index *index = as_pointer(module->unwind_index);
+    if (!index || index->version != 1 || (index->frame_encoding & SDATA4_MASK) != SDATA4 ||
+        index->count_encoding != UDATA4 || index->table_encoding != DATAREL_SDATA4 ||
+        !index->count) {
+        return false;
+    }
+    const int64_t offset = (int64_t)(pc - module->unwind_index);
+    uint32_t low = 0;
+    for (uint32_t high = index->count; high - low > 1;) {
+        const uint32_t middle = low + (high - low) / 2;
+        *(index->table[middle].start <= offset ? &low : &high) = middle;
+    }
+    const uint64_t address = module->unwind_index + (uint64_t)index->table[low].description;
+    const struct frame_description *description = as_pointer(address);
+    function->start = module->unwind_index + (uint64_t)index->table[low].start;
+    function->end = function->start + description->size;
+    if (address + offsetof(struct frame_description, start) + (uint64_t)description->start !=
+            function->start ||
+        description->augmentation_size > sizeof(uint64_t)) {
+        return false;
+    }
+    const uint8_t first = description->rest[description->augmentation_size];
+    function->is_fragment = first > CFA_ADVANCE_4 && (first & CFA_OPCODE_MASK) != CFA_ADVANCE;
+    return pc >= function->start && pc < function->end && function->start >= module->code_start &&
+           function->end <= module->code_end;
+}
+
+/* The general registers whose value the instruction passes on, rather than dereferences. */
+static uint16_t values_used(const struct instruction *instruction) {
+    uint16_t used = 0;
+    for (unsigned i = 0; i < instruction->info.operand_count_visible; i++) {
+        const ZydisDecodedOperand *operand = &instruction->operands[i];
+        if (operand->type == ZYDIS_OPERAND_TYPE_REGISTER &&
+            operand->actions & ZYDIS_OPERAND_ACTION_MASK_READ) {
+            used |= register_bit(register_number(operand->reg.value));
+        } else if (operand->type == ZYDIS_OPERAND_TYPE_MEMORY &&
+                   operand->mem.type == ZYDIS_MEMOP_TYPE_AGEN) {
+            used |= instruction->reads;
+        }
+    }
+    return used;
+}
+
+static void survey_registers(struct survey *survey, const struct instruction *instruction) {
+    const ZydisMnemonic mnemonic = instruction->info.mnemonic;
+    const ZydisDecodedOperand *operands = instruction->operands;
+    if (mnemonic == ZYDIS_MNEMONIC_ENTER) {
+        survey->rsp_escapes = true;
+    }
+    if (!instruction->info.operand_count_visible || mnemonic == ZYDIS_MNEMONIC_CMP ||
+        mnemonic == ZYDIS_MNEMONIC_NOP) {
+        return;
+    }
+    if (mnemonic == ZYDIS_MNEMONIC_MOV && is_register(&operands[0], ZYDIS_REGISTER_RBP) &&
+        is_register(&operands[1], ZYDIS_REGISTER_RSP)) {
+        survey->rbp_gets_rsp = true;
+        return;
+    }
+    const bool saves_rbp = is_register(&operands[0], ZYDIS_REGISTER_RBP) &&
+                           ((mnemonic == ZYDIS_MNEMONIC_PUSH && !survey->rbp_gets_rsp) ||
+                            mnemonic == ZYDIS_MNEMONIC_POP);
+    const bool moves_rsp = is_register(&operands[0], ZYDIS_REGISTER_RSP) &&
+                           operands[0].actions & ZYDIS_OPERAND_ACTION_MASK_WRITE &&
+                           mnemonic != ZYDIS_MNEMONIC_XCHG;
+    if (saves_rbp || moves_rsp) {
+        return;
+    }
+    const uint16_t used = values_used(instruction);
+    survey->rsp_escapes |= (used & register_bit(RSP)) != 0;
+    survey->rbp_escapes |= (used & register_bit(RBP)) != 0;
+    survey->rbp_gets_other |= (instruction->writes & register_bit(RBP)) != 0;
+}
+
+static void survey_jump(struct survey *survey, uint64_t target) {
+    for (unsigned i = 0; i < survey->part_count; i++) {
+        if (target >= survey->parts[i].start && target < survey->parts[i].end) {
+            return;
+        }
+    }
+    struct function other;
+    if (!find_function(survey->module, target, &other) ||
+        (!other.is_fragment && target == other.start)) {
+        return; /* A tail call. */
+    }
+    if (survey->part_count == MAX_FRAGMENTS) {
+        survey->rsp_escapes = true;
+    } else {
+        survey->parts[survey->part_count++] = other;
+    }
+}
+
+static unsigned judge(const struct module *module, const struct function *function) {
+    static struct instruction instruction;
+    struct survey survey = {.module = module,
+                            .parts = {*function},
+                            .part_count = 1,
+                            .rsp_escapes = function->is_fragment};
+    for (unsigned i = 0; i < survey.part_count; i++) {
+        const struct function part = survey.parts[i];
+        for (uint64_t pc = part.start; pc < part.end && !survey.rsp_escapes;
+             pc = instruction.next) {
+            if (!decode_instruction(pc, part.end, &instruction)) {
+                return JUDGED;
+            }
+            survey_registers(&survey, &instruction);
+            if (instruction.target && instruction.flow != FLOW_CALL) {
+                survey_jump(&survey, instruction.target);
+            }
+        }
+    }
+    if (survey.rsp_escapes || (survey.rbp_gets_rsp && survey.rbp_escapes)) {
+        return JUDGED;
+    }
+    return JUDGED | RSP_IS_PRIVATE |
+           (survey.rbp_gets_rsp && !survey.rbp_gets_other ? RBP_IS_PRIVATE : 0);
+}
+
+bool frame_is_private(const struct module *module, uint64_t pc, enum reg base) {
+    struct function function;
+    if (!find_function(module, pc, &function)) {
+        return false;
+    }
+    uint64_t verdict = map_get(&verdicts, function.start);
+    if (!verdict) {
+        verdict = judge(module, &function);
+        map_set(&verdicts, function.start, verdict);
+    }
+    return verdict & (base == RSP ? RSP_IS_PRIVATE : RBP_IS_PRIVATE);
+}
+
+void private_frames_forget(void) { map_clear(&verdicts); }

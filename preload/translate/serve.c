@@ -1,0 +1,117 @@
+/* Does what translated code asks of the recorder, and decides where the thread goes on. */
+#include "base/machine.h"
+#include "base/sys.h"
+#include "kernel/signals.h"
+#include "kernel/syscalls.h"
+#include "log/access.h"
+#include "process/stop.h"
+#include "translate/block.h"
+#include "translate/branch.h"
+#include "translate/entry.h"
+#include "translate/irregular.h"
+#include "translate/recover.h"
+#include "translate/stack_switch.h"
+
+void resume_translated(struct thread *thread, uint64_t pc) {
+    thread->target = pc;
+    thread->resume = (uint64_t)cache_routes.dispatch[ORIGIN_HOOK];
+}
+
+void resume_natively(struct thread *thread, uint64_t pc) {
+    thread->operand = thread->cpu.reg[R10];
+    thread->target = thread->cpu.reg[R11];
+    thread->resume = pc;
+}
+
+void leave_cache_if_stopped(struct thread *thread) {
+    if (!stop_reason) {
+        return;
+    }
+    if (cache_contains(thread->resume)) {
+        resume_natively(thread, recover_program_state(thread));
+    }
+    stream_abandon(&thread->stream);
+    signals_leave(thread);
+}
+
+struct translation_request {
+    uint64_t pc;
+    struct block *block;
+};
+
+static void translate_request(void *argument) {
+    struct translation_request *request = argument;
+    request->block = block_translate(request->pc);
+}
+
+static struct block *block_for(uint64_t pc) {
+    struct translation_request request = {pc, cache_find(pc)};
+    if (!request.block) {
+        call_saving_vectors(translate_request, &request);
+    }
+    return request.block;
+}
+
+static void add_lookup_entry(void *argument) {
+    const struct thread *thread = argument;
+    branch_add_lookup_entry(thread->target, (enum origin)thread->operand);
+}
+
+static void find_target(struct thread *thread) {
+    const enum service service = (enum service)thread->service;
+    const uint64_t pc = service == SERVE_LOOKUP
+                            ? redirect_target(thread->target, (enum origin)thread->operand)
+                            : thread->target;
+    lock_take(&recorder_lock);
+    if (service == SERVE_STALE_BLOCK) {
+        cache_drop(as_pointer(thread->operand));
+    }
+    struct block *block = block_for(pc);
+    if (block && service == SERVE_LINK) {
+        cache_link(as_pointer(thread->operand), block);
+    } else if (block && service == SERVE_LOOKUP) {
+        call_saving_vectors(add_lookup_entry, thread);
+    }
+    lock_drop(&recorder_lock);
+
+    if (block) {
+        thread->resume = (uint64_t)block->entry;
+    } else {
+        /* Unless recording has stopped, there is no code there: let the program take its fault. */
+        resume_natively(thread, pc);
+    }
+}
+
+void serve(struct thread *thread) {
+    switch ((enum service)thread->service) {
+    case SERVE_NOTHING:
+        break;
+    case SERVE_READ:
+        access_log(thread, FILTER_READS, thread->target, thread->operand);
+        break;
+    case SERVE_WRITE:
+        access_log(thread, FILTER_WRITES, thread->target, thread->operand);
+        break;
+    case SERVE_LINK:
+    case SERVE_LOOKUP:
+    case SERVE_STALE_BLOCK:
+        find_target(thread);
+        break;
+    case SERVE_IRREGULAR:
+        irregular_begin(thread, as_pointer(thread->operand), thread->target);
+        break;
+    case SERVE_FINISH_IRREGULAR:
+        irregular_finish(thread);
+        break;
+    case SERVE_SYSCALL:
+        syscall_begin(thread, thread->operand);
+        break;
+    case SERVE_FINISH_SYSCALL:
+        syscall_finish(thread, thread->operand);
+        break;
+    case SERVE_STACK_SWITCH:
+        stack_switch_follow(thread, as_pointer(thread->operand));
+        break;
+    }
+    leave_cache_if_stopped(thread);
+}
