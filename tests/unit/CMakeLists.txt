@@ -2,7 +2,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
 add_library(unit_support STATIC builder.c scenario.c ${PROJECT_SOURCE_DIR}/preload/log/encode.c)
-target_include_directories(unit_support PUBLIC . PRIVATE ${PROJECT_SOURCE_DIR}/preload)
+target_include_directories(unit_support PUBLIC . PRIVATE ${PROJECT_SOURCE_DIR}/preload/log)
 target_link_libraries(unit_support PUBLIC tracehook_analyzer PkgConfig::CMOCKA)
 
 add_custom_target(unit_tests)

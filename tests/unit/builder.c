@@ -6,8 +6,8 @@
 #include <unistd.h>
 #include <zstd.h>
 
+#include "encode.h"
 #include "input/recorded/file_names.h"
-#include "log/encode.h"
 
 static void require(bool condition, const char *what) {
     if (!condition) {
