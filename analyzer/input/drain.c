@@ -64,12 +64,17 @@ static bool is_large(const struct batch *batch) {
     return batch->event_count > BATCH_EVENTS / 2 || batch->access_count > BATCH_ACCESSES / 2;
 }
 
+static bool start_reader(struct ring *ring, pthread_t *reader) {
+    ring->batches = must_resize(ring->batches, RING_SIZE, sizeof *ring->batches);
+    return pthread_create(reader, NULL, read_ahead, ring) == 0;
+}
+
 bool source_drain(struct source *source, batch_consumer *consume, void *context,
                   struct error *error) {
     struct ring ring = {
         .source = source,
         .error = error,
-        .batches = must_resize(NULL, RING_SIZE, sizeof(struct batch)),
+        .batches = must_resize(NULL, 1, sizeof(struct batch)),
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .changed = PTHREAD_COND_INITIALIZER,
         .filled = 1,
@@ -77,7 +82,7 @@ bool source_drain(struct source *source, batch_consumer *consume, void *context,
     /* A small trace is not worth a thread, and a large one can do without. */
     while (fill(&ring, ring.batches)) {
         pthread_t reader;
-        if (is_large(ring.batches) && pthread_create(&reader, NULL, read_ahead, &ring) == 0) {
+        if (is_large(ring.batches) && start_reader(&ring, &reader)) {
             consume_ring(&ring, consume, context);
             pthread_join(reader, NULL);
             break;
