@@ -137,6 +137,8 @@ uint64_t history_compare(struct historian *historian, struct history *history,
 }
 
 void history_erase(struct history *history, uint64_t mask) {
+    history->covered[0] &= ~mask;
+    history->covered[1] &= ~mask;
     if (mask == UINT64_MAX) {
         history->count = 0;
     }

@@ -31,6 +31,8 @@ struct history {
     /* Whoever knows these epochs is ordered after all the marks, and after all the writes. */
     uint64_t after_all;
     uint64_t after_writes;
+    /* The bytes that epoch `after_all` itself has touched [0] and written [1]. */
+    uint64_t covered[2];
     struct mark *marks;
     uint32_t count;
     /* There is room for 2^size_class marks, if `marks` is set. */
@@ -81,11 +83,21 @@ static inline bool differ_in_mask_only(const struct mark *one, const struct mark
             (one->locks ^ other->locks)) == 0;
 }
 
+/* Whether the access races with nothing and only repeats what its epoch did to the line. The
+ * recorder drops most such accesses, and this finds the rest without a look at the marks. */
+static inline bool history_has(const struct history *history, uint64_t epoch, uint64_t mask,
+                               bool is_write) {
+    return history->after_all == epoch && (mask & ~history->covered[is_write]) == 0;
+}
+
 /* Adds an access, by a thread that knows `clock`, to the line at `address`. */
 static inline void history_add(struct historian *historian, struct history *history,
                                const struct clock *clock, struct mark mark, uint64_t address) {
     const uint64_t epoch = mark.epoch & ~MARK_FLAGS;
     const bool is_write = (mark.epoch & MARK_WRITE) != 0;
+    const uint64_t kept = history->after_all == epoch ? UINT64_MAX : 0;
+    history->covered[0] = (history->covered[0] & kept) | mark.mask;
+    history->covered[1] = (history->covered[1] & kept) | (is_write ? mark.mask : 0);
     if (clock_knows(clock, history->after_all)) {
         mark.epoch |= MARK_LATEST;
         history->after_all = epoch;

@@ -141,29 +141,29 @@ static inline const struct history *peek(const struct shadow *shadow, uint64_t l
 }
 
 /* Histories are visited at random, so each step of the way to one is fetched in good time. */
-__attribute__((always_inline)) static inline void fetch_ahead(const struct shadow *shadow,
-                                                              const struct access *access) {
+__attribute__((always_inline)) static inline void
+fetch_ahead(const struct shadow *shadow, const struct access *access, uint64_t epoch) {
     __builtin_prefetch(cache_entry(shadow, access[LOOK_AHEAD].line / FAN));
-    __builtin_prefetch(peek(shadow, access[LOOK_AHEAD * 2 / 3].line), 1);
-    const struct history *soon = peek(shadow, access[LOOK_AHEAD / 3].line);
-    if (soon != NULL && soon->count > 0) {
+    const struct history *later = peek(shadow, access[LOOK_AHEAD * 2 / 3].line);
+    if (later != NULL) {
+        __builtin_prefetch(later, 1);
+        __builtin_prefetch(&later->count, 1);
+    }
+    access += LOOK_AHEAD / 3;
+    const struct history *soon = peek(shadow, access->line);
+    if (soon != NULL && soon->count > 0 &&
+        !history_has(soon, epoch, access->mask, access->is_write)) {
         __builtin_prefetch(&soon->marks[soon->count - 1], 1);
         __builtin_prefetch(&soon->marks[soon->count].locks, 1);
     }
 }
 
-static const struct history *cached_history(const struct shadow *shadow, uint64_t address) {
-    const struct cached_page *entry = cache_entry(shadow, address >> PAGE_SHIFT);
-    return entry->page == address >> PAGE_SHIFT ? &entry->lines[address / TH_LINE_SIZE % FAN]
-                                                : NULL;
-}
-
 void shadow_expect(const struct shadow *shadow, uint64_t soon, uint64_t later) {
-    const struct history *history = cached_history(shadow, later);
+    const struct history *history = peek(shadow, later / TH_LINE_SIZE);
     if (history != NULL) {
         __builtin_prefetch(history, 1);
     }
-    history = cached_history(shadow, soon);
+    history = peek(shadow, soon / TH_LINE_SIZE);
     if (history != NULL && history->count > 0) {
         __builtin_prefetch(history->marks + history->count - 1, 1);
         __builtin_prefetch(&history->marks[history->count].site, 1);
@@ -176,13 +176,16 @@ void shadow_access_lines(struct shadow *shadow, const struct actor *actor,
     for (size_t i = 0; i < count; i++) {
         const struct access *access = &accesses[i];
         if (i + LOOK_AHEAD < readable) {
-            fetch_ahead(shadow, access);
+            fetch_ahead(shadow, access, actor->epoch);
+        }
+        struct history *history = &lines_of(shadow, access->line / FAN)[access->line % FAN];
+        if (history_has(history, actor->epoch, access->mask, access->is_write)) {
+            continue;
         }
         const struct mark mark = {access->mask, actor->epoch | (access->is_write ? MARK_WRITE : 0),
                                   access->site, actor->locks};
         shadow->historian.serial++;
-        history_add(&shadow->historian, &lines_of(shadow, access->line / FAN)[access->line % FAN],
-                    &clock, mark, access->line * TH_LINE_SIZE);
+        history_add(&shadow->historian, history, &clock, mark, access->line * TH_LINE_SIZE);
     }
 }
 
