@@ -121,6 +121,14 @@ static const char *function_name(struct report *report, Dwarf_Die *function) {
     return report_copy(report, text_attribute(function, DW_AT_name));
 }
 
+/* clang names a C++ header by way of many "..". */
+static const char *direct_path(struct report *report, const char *path) {
+    char *direct = path[0] == '/' && strstr(path, "/../") != NULL ? realpath(path, NULL) : NULL;
+    const char *copy = report_copy(report, direct != NULL ? direct : path);
+    free(direct);
+    return copy;
+}
+
 /* The file is shown as the compiler was given it. */
 static void set_file(struct report *report, struct frame *frame, Dwarf_Die *unit,
                      const char *path) {
@@ -131,7 +139,7 @@ static void set_file(struct report *report, struct frame *frame, Dwarf_Die *unit
     }
     const size_t length = strlen(folder);
     const bool is_inside = strncmp(path, folder, length) == 0 && path[length] == '/';
-    frame->file = report_copy(report, is_inside ? path + length + 1 : path);
+    frame->file = direct_path(report, is_inside ? path + length + 1 : path);
     frame->source_path =
         frame->file[0] == '/' ? frame->file : report_text(report, "%s/%s", folder, frame->file);
 }
