@@ -70,7 +70,9 @@ static void after_instruction(int number, siginfo_t *info, void *context) {
     const greg_t *after = ((ucontext_t *)context)->uc_mcontext.gregs;
     const struct touch *touch = touch_at((uint64_t)before[REG_RIP]);
     if (touch != NULL && touch->is_string) {
-        mark_passed(before[REG_RSI], after[REG_RSI], touch->element_size, READ);
+        /* A copy onto itself is an update, like an addition to memory. */
+        bool in_place = touch->access == WRITE && before[REG_RSI] == before[REG_RDI];
+        mark_passed(before[REG_RSI], after[REG_RSI], touch->element_size, in_place ? UPDATE : READ);
         mark_passed(before[REG_RDI], after[REG_RDI], touch->element_size, touch->access);
     } else if (touch != NULL) {
         mark_operand(touch);
