@@ -31,15 +31,35 @@ static void widen(uint64_t *start, uint64_t *end, uint64_t from, uint64_t to) {
     *end = to > *end ? to : *end;
 }
 
+/* The table of lazily bound calls follows the part that becomes read-only. */
+static void include_call_table(struct module *module, const Elf64_Dyn *entry, uint64_t bias) {
+    enum { RESERVED_SLOTS = 3 };
+    uint64_t start = 0;
+    uint64_t slots = RESERVED_SLOTS;
+    for (; entry && entry->d_tag != DT_NULL; entry++) {
+        if (entry->d_tag == DT_PLTGOT) {
+            start = entry->d_un.d_ptr + (entry->d_un.d_ptr < bias ? bias : 0);
+        } else if (entry->d_tag == DT_PLTRELSZ) {
+            slots += entry->d_un.d_val / sizeof(Elf64_Rela);
+        }
+    }
+    if (module->relocated_end - start <= RESERVED_SLOTS * sizeof(uint64_t)) {
+        module->relocated_end = start + slots * sizeof(uint64_t);
+    }
+}
+
 static void measure(struct module *module, const struct dl_phdr_info *info) {
     uint64_t relro_start = 0;
     uint64_t relro_end = 0;
+    const Elf64_Dyn *dynamic = NULL;
     for (const Elf64_Phdr *segment = info->dlpi_phdr; segment < info->dlpi_phdr + info->dlpi_phnum;
          segment++) {
         const uint64_t from = info->dlpi_addr + segment->p_vaddr;
         const uint64_t to = from + segment->p_memsz;
         if (segment->p_type == PT_GNU_EH_FRAME) {
             module->unwind_index = from;
+        } else if (segment->p_type == PT_DYNAMIC) {
+            dynamic = as_pointer(from);
         } else if (segment->p_type == PT_GNU_RELRO) {
             widen(&relro_start, &relro_end, from, to);
         } else if (segment->p_type == PT_LOAD) {
@@ -54,6 +74,7 @@ static void measure(struct module *module, const struct dl_phdr_info *info) {
     }
     const bool relro_comes_first = relro_end && relro_start <= module->writable_start;
     module->relocated_end = relro_comes_first ? relro_end : module->writable_start;
+    include_call_table(module, dynamic, info->dlpi_addr);
 }
 
 static void announce_code(const struct dl_phdr_info *info) {

@@ -176,6 +176,11 @@ static void emit_program_call(struct builder *builder, const struct instruction 
     }
 }
 
+static bool ends_lazy_binding(const struct builder *builder, const struct instruction *jump) {
+    return is_register(&jump->operands[0], REG(R11)) && builder->module &&
+           builder->module == modules_find(_r_debug.r_brk);
+}
+
 void branch_emit(struct builder *builder, const struct instruction *instruction) {
     const uint64_t target = redirect_target(instruction->target, builder->origin);
     mark(instruction->pc, 0);
@@ -200,6 +205,9 @@ void branch_emit(struct builder *builder, const struct instruction *instruction)
     default:
         if (instruction->operands[0].type == ZYDIS_OPERAND_TYPE_IMMEDIATE) {
             branch_emit_continuation(builder, target);
+        } else if (ends_lazy_binding(builder, instruction)) {
+            emit_target_load(instruction);
+            emit_service_call(SERVE_BOUND_CALL);
         } else {
             emit_target_load(instruction);
             emit_lookup(builder->origin);

@@ -16,6 +16,8 @@ enum service {
     SERVE_LINK,
     SERVE_LOOKUP,
     SERVE_STALE_BLOCK,
+    /* The address that the loader has just bound a lazy call to. */
+    SERVE_BOUND_CALL,
     /* A struct irregular, and the instruction's mask if it has one. */
     SERVE_IRREGULAR,
     SERVE_FINISH_IRREGULAR,

@@ -82,6 +82,21 @@ static void find_target(struct thread *thread) {
     }
 }
 
+/* The call is the PLT's rather than the loader's, and the PLT has left its module's link map in
+ * what is now the red zone. */
+static void finish_bound_call(struct thread *thread) {
+    const uint64_t map = ((const uint64_t *)as_pointer(thread->cpu.reg[RSP]))[-2];
+    enum origin origin = ORIGIN_PROGRAM;
+    if (sys_is_readable(map, sizeof(struct link_map))) {
+        lock_take(&recorder_lock);
+        const struct module *caller =
+            modules_find((uint64_t)((const struct link_map *)as_pointer(map))->l_ld);
+        origin = caller ? caller->origin : origin;
+        lock_drop(&recorder_lock);
+    }
+    thread->resume = (uint64_t)cache_routes.dispatch[origin];
+}
+
 void serve(struct thread *thread) {
     switch ((enum service)thread->service) {
     case SERVE_NOTHING:
@@ -96,6 +111,9 @@ void serve(struct thread *thread) {
     case SERVE_LOOKUP:
     case SERVE_STALE_BLOCK:
         find_target(thread);
+        break;
+    case SERVE_BOUND_CALL:
+        finish_bound_call(thread);
         break;
     case SERVE_IRREGULAR:
         irregular_begin(thread, as_pointer(thread->operand), thread->target);

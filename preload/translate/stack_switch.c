@@ -145,7 +145,9 @@ static void change_stack(struct context_state *contexts, uint64_t stack_pointer)
 void stack_switch_follow(struct thread *thread, const struct stack_switch *description) {
     struct context_state *contexts = &thread->contexts;
     const uint64_t stack_pointer = thread->cpu.reg[RSP] + (uint64_t)description->adjustment;
-    if (!unwind(contexts, stack_pointer, 0)) {
+    const bool is_tail_call =
+        stack_pointer + sizeof(uint64_t) == contexts->stack_pointers[contexts->depth];
+    if (!is_tail_call && !unwind(contexts, stack_pointer, 0)) {
         change_stack(contexts, stack_pointer);
     }
     if (description->ends_in_return) {
