@@ -1,18 +1,11 @@
 #include "notation/dump.h"
 #include "cli/printing.h"
 
-static void ignore(void *context, const struct batch *batch) { (void)context, (void)batch; }
-
 static enum status print_dump(struct source *source, FILE *out, struct error *error) {
     const struct trace *trace = &source->trace;
-    dump_prologue(trace, out);
-    struct dump *dump = dump_attach(source, out);
-    const bool is_read = source_drain(source, ignore, NULL, error);
-    dump_free(dump);
-    if (!is_read) {
+    if (!dump_source(source, out, error)) {
         return STATUS_UNUSABLE;
     }
-    dump_epilogue(trace, out);
     if (trace->problems.count > 0) {
         fail(error, "incomplete: %s: %s", trace->path, trace->problems.items[0]);
         return STATUS_INCOMPLETE;

@@ -275,10 +275,21 @@ void dump_prologue(const struct trace *trace, FILE *out) {
     }
 }
 
-void dump_epilogue(const struct trace *trace, FILE *out) {
+static void write_problems(const struct trace *trace, FILE *out) {
     for (size_t i = 0; i < trace->problems.count; i++) {
         char *problem = printable(trace->problems.items[i]);
         fprintf(out, "# " DIRECTIVE_PREFIX " " DIRECTIVE_INCOMPLETE " %s\n", problem);
         free(problem);
     }
+}
+
+static void ignore(void *context, const struct batch *batch) { (void)context, (void)batch; }
+
+bool dump_source(struct source *source, FILE *out, struct error *error) {
+    dump_prologue(&source->trace, out);
+    struct dump *dump = dump_attach(source, out);
+    const bool is_read = source_drain(source, ignore, NULL, error);
+    dump_free(dump);
+    write_problems(&source->trace, out);
+    return is_read;
 }

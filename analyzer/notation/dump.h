@@ -7,14 +7,16 @@
 
 #include "input/source.h"
 
+/* Reads the source to its end and writes all of it, with the directives. */
+bool dump_source(struct source *source, FILE *out, struct error *error);
+
 struct dump;
 
 /* From now on, draining the source also writes its events, and nothing else, to `out`. */
 struct dump *dump_attach(struct source *source, FILE *out);
 void dump_free(struct dump *dump);
 
-/* The directives that belong before the events, and those that can be known only after them. */
+/* The directive that belongs before the events, if any. */
 void dump_prologue(const struct trace *trace, FILE *out);
-void dump_epilogue(const struct trace *trace, FILE *out);
 
 #endif

@@ -9,3 +9,6 @@ function(add_model_test name)
 endfunction()
 
 add_model_test(oracle definitions.c generator.c oracle.c sample.c)
+add_model_test(dump)
+add_model_test(explain)
+add_model_test(reader)
