@@ -46,8 +46,7 @@ static const char *rule_of(const char *condition) {
         "a thread's fork and all its events precede any join of it",
         "every section that a thread owns is closed before any join of it",
         "a join sees the fork of the thread that it joins",
-        "of two concurrent sections, where neither is a subsection of the other, one closes "
-        "before the other opens",
+        "of two concurrent sections, one closes before the other opens",
     };
     return rules[condition[strlen("wf")] - '1'];
 }

@@ -74,7 +74,7 @@ static void close_section(struct section_check *check, const struct event *event
     }
     const bool by_owner = section_at(&check->sections, section)->owner == event->thread;
     sections_close(&check->sections, section, event->position,
-                   by_owner ? cross_boundary(check, event->thread) : STILL_PENDING);
+                   by_owner ? cross_boundary(check, event->thread) : NO_TIME);
     if (check->atomicity != NULL) {
         atomicity_close(check->atomicity, section);
     }

@@ -95,7 +95,7 @@ static void open_section(struct precedence *graph, const struct event *event) {
         follow(graph, graph->latest_enforced_open);
         graph->latest_enforced_open = step;
     }
-    const uint32_t section = sections_open(&graph->sections, event, 0);
+    const uint32_t section = sections_open(&graph->sections, event, NO_TIME);
     nests_open(&graph->nests, section);
     ARRAY_REACH(graph->nest_steps, section);
     graph->nest_steps.items[section].open = step;
@@ -104,7 +104,7 @@ static void open_section(struct precedence *graph, const struct event *event) {
 }
 
 static void close_section(struct precedence *graph, uint32_t section, uint64_t position) {
-    sections_close(&graph->sections, section, position, 0);
+    sections_close(&graph->sections, section, position, NO_TIME);
     nests_close(&graph->nests, section, position);
     const uint32_t nest = nest_of(&graph->nests, section);
     if (!nest_is_pending(&graph->nests, nest)) {

@@ -1,9 +1,14 @@
 #include "model/sections.h"
 
+/* From this time of the thread on, this was its innermost section. */
+struct stay {
+    uint64_t time;
+    uint32_t section;
+};
+
 struct owned_sections {
     struct owned_of_kind {
-        /* In the order of their opens. */
-        ARRAY(uint32_t) opened;
+        ARRAY(struct stay) stays;
         uint32_t innermost;
     } of[SECTION_KIND_COUNT];
 };
@@ -11,7 +16,7 @@ struct owned_sections {
 void sections_free(struct sections *sections) {
     for (size_t i = 0; i < sections->by_thread.count; i++) {
         for (size_t kind = 0; kind < SECTION_KIND_COUNT; kind++) {
-            free(sections->by_thread.items[i].of[kind].opened.items);
+            free(sections->by_thread.items[i].of[kind].stays.items);
         }
     }
     ancestry_free(&sections->ancestry);
@@ -19,6 +24,13 @@ void sections_free(struct sections *sections) {
     free(sections->by_thread.items);
     free(sections->by_name.items);
     free(sections->pending.items);
+}
+
+static void move_to(struct owned_of_kind *owned, uint32_t section, uint64_t time) {
+    owned->innermost = section;
+    if (time != NO_TIME) {
+        ARRAY_PUSH(owned->stays, (struct stay){time, section});
+    }
 }
 
 uint32_t sections_open(struct sections *sections, const struct event *open, uint64_t time) {
@@ -31,8 +43,6 @@ uint32_t sections_open(struct sections *sections, const struct event *open, uint
     const struct section section = {
         .opened = open->position,
         .closed = STILL_PENDING,
-        .first_time = time,
-        .end_time = STILL_PENDING,
         .owner = open->thread,
         .name = open->name,
         .site = open->site,
@@ -40,8 +50,7 @@ uint32_t sections_open(struct sections *sections, const struct event *open, uint
         .kind = kind,
     };
     ARRAY_PUSH(sections->all, section);
-    ARRAY_PUSH(owned->opened, number);
-    owned->innermost = number;
+    move_to(owned, number, time);
     if (kind == SECTION_CLAIMED) {
         sections->pending_claims++;
     } else {
@@ -55,13 +64,14 @@ uint32_t sections_open(struct sections *sections, const struct event *open, uint
 void sections_close(struct sections *sections, uint32_t section, uint64_t position, uint64_t time) {
     struct section *closing = &sections->all.items[section];
     closing->closed = position;
-    closing->end_time = time;
     sections->pending_claims -= closing->kind == SECTION_CLAIMED;
 
-    uint32_t *innermost = &sections->by_thread.items[closing->owner].of[closing->kind].innermost;
-    while (*innermost != NO_SECTION && !section_is_pending(sections, *innermost)) {
-        *innermost = section_at(sections, *innermost)->enclosing;
+    struct owned_of_kind *owned = &sections->by_thread.items[closing->owner].of[closing->kind];
+    uint32_t innermost = owned->innermost;
+    while (innermost != NO_SECTION && !section_is_pending(sections, innermost)) {
+        innermost = section_at(sections, innermost)->enclosing;
     }
+    move_to(owned, innermost, time);
     while (sections->pending.count > 0 &&
            !section_is_pending(sections, sections_latest_pending(sections))) {
         sections->pending.count--;
@@ -96,19 +106,15 @@ uint32_t sections_enclosing(const struct sections *sections, uint32_t thread, ui
     }
     const struct owned_of_kind *owned = &sections->by_thread.items[thread].of[kind];
     size_t begun = 0;
-    for (size_t end = owned->opened.count; begun < end;) {
+    for (size_t end = owned->stays.count; begun < end;) {
         const size_t middle = begun + (end - begun) / 2;
-        if (section_at(sections, owned->opened.items[middle])->first_time <= time) {
+        if (owned->stays.items[middle].time <= time) {
             begun = middle + 1;
         } else {
             end = middle;
         }
     }
-    uint32_t section = begun > 0 ? owned->opened.items[begun - 1] : NO_SECTION;
-    while (section != NO_SECTION && section_at(sections, section)->end_time <= time) {
-        section = section_at(sections, section)->enclosing;
-    }
-    return section;
+    return begun > 0 ? owned->stays.items[begun - 1].section : NO_SECTION;
 }
 
 uint32_t sections_ended_by(const struct sections *sections, const struct event *close) {

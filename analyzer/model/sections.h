@@ -6,6 +6,7 @@
 #include "model/ancestry.h"
 
 #define NO_SECTION 0U
+#define NO_TIME 0U
 #define STILL_PENDING UINT64_MAX
 
 enum section_kind { SECTION_ENFORCED, SECTION_CLAIMED, SECTION_KIND_COUNT };
@@ -14,9 +15,6 @@ struct section {
     /* Positions. */
     uint64_t opened;
     uint64_t closed;
-    /* The owner's epochs within the range have times from the first and below the second. */
-    uint64_t first_time;
-    uint64_t end_time;
     uint32_t owner;
     uint32_t name;
     uint32_t site;
@@ -39,7 +37,7 @@ struct sections {
 
 void sections_free(struct sections *sections);
 
-/* `time` is that of the owner's first epoch inside the section, or after it. */
+/* `time` is that of the owner's first epoch inside the section, or after it, or NO_TIME. */
 uint32_t sections_open(struct sections *sections, const struct event *open, uint64_t time);
 void sections_close(struct sections *sections, uint32_t section, uint64_t position, uint64_t time);
 

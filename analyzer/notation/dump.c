@@ -9,8 +9,6 @@
 #include "model/sections.h"
 #include "notation/locations.h"
 
-/* Memory of unknown origin becomes locations of at most this size. */
-#define WINDOW_SIZE (1ULL << 30)
 /* Where channels, which are numbers, stand among the objects' addresses. */
 #define FIRST_CHANNEL (TH_ADDRESS_LIMIT + 1)
 
@@ -57,32 +55,24 @@ static void begin_memory_line(const struct dump *dump, uint32_t thread, unsigned
             piece->word, piece->number);
 }
 
-static const struct piece *write_alloc(struct dump *dump, uint32_t thread, uint64_t start,
-                                       uint64_t length, const char *word) {
-    const struct piece *piece = locations_add(&dump->locations, start, length, word);
-    begin_memory_line(dump, thread, EVENT_ALLOC, piece);
-    fprintf(dump->out, " %" PRIu64 "\n", length);
-    return piece;
-}
-
 static uint64_t lower(uint64_t one, uint64_t other) { return one < other ? one : other; }
 
+/* Even one byte is written as a range: reordered, it may come to be its location's first mention.
+ */
 static void write_access(struct dump *dump, uint32_t thread, unsigned kind, uint64_t start,
                          uint64_t length) {
     for (const uint64_t end = start + length; start < end;) {
         const struct piece *piece = locations_at(&dump->locations, start);
         if (piece->word == NULL) {
-            const uint64_t first = start - lower(start % WINDOW_SIZE, start - piece->start);
-            const uint64_t top = lower(piece->end, start - start % WINDOW_SIZE + WINDOW_SIZE);
-            piece = write_alloc(dump, thread, first, top - first, "memory");
+            const uint64_t window = start - start % UNDECLARED_SIZE;
+            const uint64_t first = window > piece->start ? window : piece->start;
+            const uint64_t top = lower(piece->end, window + UNDECLARED_SIZE);
+            piece = locations_add(&dump->locations, first, top - first, "memory");
         }
         const uint64_t stop = lower(end, piece->end);
         begin_memory_line(dump, thread, kind, piece);
-        fprintf(dump->out, " %" PRIu64, start - piece->base);
-        if (stop - start > 1) {
-            fprintf(dump->out, "..%" PRIu64, stop - 1 - piece->base);
-        }
-        fputc('\n', dump->out);
+        fprintf(dump->out, " %" PRIu64 "..%" PRIu64 "\n", start - piece->base,
+                stop - 1 - piece->base);
         start = stop;
     }
 }
@@ -127,7 +117,10 @@ static void write_memory_change(struct dump *dump, const struct event *event) {
     } else if (event->kind == EVENT_FREE || event->kind == EVENT_UNMAP) {
         write_end_of_memory(dump, event);
     } else {
-        write_alloc(dump, event->thread, event->address, event->value, words[event->kind]);
+        begin_memory_line(
+            dump, event->thread, EVENT_ALLOC,
+            locations_add(&dump->locations, event->address, event->value, words[event->kind]));
+        fprintf(dump->out, " %" PRIu64 "\n", event->value);
     }
 }
 

@@ -79,8 +79,9 @@ static char *dump_recording(void) {
 
 static void expect_same_verdicts(const char *text) {
     struct report report;
-    struct error error;
-    assert_true(analyze_text(text, strlen(text), &report, &error));
+    struct error error = {0};
+    analyze_text(text, strlen(text), &report, &error);
+    assert_string_equal(error.message, "");
     assert_int_equal(report_status(&report), report_status(&outcome));
     assert_int_equal(named_conditions(&report), named_conditions(&outcome));
     assert_int_equal(report_well_synchronised(&report), report_well_synchronised(&outcome));

@@ -1,5 +1,6 @@
 /* Text traces as people save them, and what the readers say about anything else. */
 #include <iconv.h>
+#include <stdio.h>
 #include <zstd.h>
 
 #include "unit.h"
@@ -98,6 +99,7 @@ static void cells_are_a_location_and_an_offset(void **state) {
     expect("a write x 0\nb write x 1\nb write y 0\nb write x 18446744073709551615", 4, 0);
     expect("a alloc x 2\na write x 5\nb free x\nb alloc x 9\nb read x 5", 5, 1);
     expect("a alloc x 200\na write x 60..130\nb read x 131..199\nb read x 130", 4, 1);
+    expect("a write x 8..9\nb alloc x 10\nb read x 9", 3, 1);
     expect("a|b write x|y 0\nb write x|y 0", 2, 1);
 }
 

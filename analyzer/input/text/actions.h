@@ -10,6 +10,9 @@
 #define DIRECTIVE_RECORDED "recorded"
 #define DIRECTIVE_INCOMPLETE "incomplete"
 
+/* The size of a location that is first named by an access to a range. */
+#define UNDECLARED_SIZE (1ULL << 32)
+
 enum operands {
     OPERANDS_NONE,
     OPERANDS_THREAD,

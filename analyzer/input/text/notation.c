@@ -44,10 +44,14 @@ static bool read_cells(struct text_reader *reader, struct span location, struct 
         return false;
     }
     event->value = last - first + 1;
+    if (dots != NULL) {
+        cells_allocate(&reader->cells, location, UNDECLARED_SIZE);
+    }
     return (first <= last &&
             cells_address(&reader->cells, location, first, last, &event->address)) ||
            fail(error,
-                "expected a rising range of offsets within the 'alloc' that introduced '%.*s'",
+                "expected a rising range of offsets within the size that '%.*s' got when first "
+                "named",
                 SPAN_QUOTED(location));
 }
 
