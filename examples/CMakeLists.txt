@@ -2,3 +2,7 @@
 add_executable(bank bank.c)
 target_compile_options(bank PRIVATE -O0 -g)
 target_link_libraries(bank PRIVATE tracehook_options pthread)
+
+add_executable(escape escape.c)
+target_compile_options(escape PRIVATE -O0 -g)
+target_link_libraries(escape PRIVATE tracehook_options tracehook-sync pthread)

@@ -48,7 +48,10 @@ static void take_step(uint64_t *seed, uint32_t thread) {
         act(thread, random_below(seed, 2) ? TH_CLAIM_OPEN : TH_CLAIM_CLOSE, 0, 0, 0);
     } else {
         const size_t which = random_below(seed, COUNT_OF(object_events));
-        act(thread, object_events[which].kind, object_events[which].detail, ARENA, 2);
+        const enum th_kind kind = object_events[which].kind;
+        /* Locks lie outside the arena, since no program may reuse one that is held. */
+        act(thread, kind, object_events[which].detail,
+            kind == TH_LOCK || kind == TH_UNLOCK ? OBJECT : ARENA, 2);
     }
 }
 
