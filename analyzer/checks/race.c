@@ -131,7 +131,7 @@ void race_check_event(struct race_check *check, const struct event *event,
     case EVENT_ALLOC:
     case EVENT_MAP:
     case EVENT_FRESH:
-        shadow_erase(check->shadow, event->address, event->value);
+        shadow_erase(check->shadow, event->address, event->value + event->slack);
         break;
     default:
         break;

@@ -63,6 +63,8 @@ enum event_kind {
 struct event {
     uint8_t kind;
     uint8_t detail;
+    /* Of EVENT_ALLOC: usable bytes past the block, which are fresh too. */
+    uint16_t slack;
     /* Threads are numbered densely from 0, as indexes into the trace's threads. */
     uint32_t thread;
     /* Where in the code. Recorded: see trace_site(). Text: a number that the source chooses, such

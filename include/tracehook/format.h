@@ -73,8 +73,8 @@ enum th_kind {
     TH_MODULE_LOAD = 24,
     TH_MODULE_UNLOAD = 25,
 
-    /* address, value: a heap block or mapping, now fresh. For TH_ALLOC, value is the usable size,
-     * and `size` says by how much that exceeds the request. */
+    /* address, value: a heap block or mapping, now fresh. A heap block's `size` is the slack
+     * after it that the allocator also lets the program use. */
     TH_ALLOC = 32,
     TH_MAP = 33,
     /* A write of the whole block, unless detail has TH_BY_RUNTIME, and its end. For TH_FREE,

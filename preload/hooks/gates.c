@@ -26,11 +26,12 @@ static void serve_named_event(enum th_kind kind, const char *name) {
 static void serve_alloc(const void *block, size_t requested, size_t usable) {
     struct thread *thread = thread_self();
     const size_t slack = usable > requested ? usable - requested : 0;
+    const bool slack_fits = slack <= UINT16_MAX;
     event_log_record(thread, (struct th_record){.kind = TH_ALLOC,
-                                                .size = slack > UINT16_MAX ? 0 : (uint16_t)slack,
+                                                .size = slack_fits ? (uint16_t)slack : 0,
                                                 .context = context_current(thread),
                                                 .address = (uint64_t)block,
-                                                .value = requested + slack});
+                                                .value = slack_fits ? requested : usable});
 }
 
 static void serve_reads(const char *function, const void *first, size_t first_size,

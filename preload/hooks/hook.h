@@ -60,10 +60,11 @@ struct hook {
  * enclosing function, which must not be inlined. A cleanup attribute would need libgcc_s. */
 #define ON_UNWIND(personality) __asm__ volatile(".cfi_personality 0x1b, " #personality)
 
-/* Defines such a personality, which runs `action` and lets the unwinding go on. */
+/* Defines such a personality, which runs `action` and lets the unwinding go on. It is not static,
+ * because the linker takes all static personalities of one file to be the same. */
 #define UNWIND_ACTION(personality, action)                                                         \
-    __attribute__((used)) static _Unwind_Reason_Code personality(int version,                      \
-                                                                 _Unwind_Action phase) {           \
+    _Unwind_Reason_Code personality(int version, _Unwind_Action phase);                            \
+    _Unwind_Reason_Code personality(int version, _Unwind_Action phase) {                           \
         (void)version;                                                                             \
         if (phase & _UA_CLEANUP_PHASE) {                                                           \
             action();                                                                              \

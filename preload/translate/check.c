@@ -90,10 +90,11 @@ static uint16_t address_registers(const ZydisDecodedOperand *operand) {
            register_bit(register_number(operand->mem.index));
 }
 
-/* Moves the check up to where the flags are dead, if the access is certain from there on. */
-static void place(const struct builder *builder, struct check *check) {
+/* Moves the check up to where the flags are dead, if the access is certain from there on.
+ * Checks keep their order. */
+static void place(const struct builder *builder, struct check *check, unsigned earliest) {
     unsigned position = check->position;
-    while (builder->live_flags[position] && position > 0) {
+    while (builder->live_flags[position] && position > earliest) {
         const struct instruction *previous = &builder->instructions[position - 1];
         if (previous->flow != FLOW_NEXT || previous->writes & address_registers(check->operand) ||
             irregular_applies(previous)) {
@@ -144,7 +145,8 @@ void check_plan(struct builder *builder) {
         if (irregular_applies(instruction)) {
             continue;
         }
-        for (unsigned i = 0; i < instruction->info.operand_count; i++) {
+        /* Sources come last among the operands, and are read first. */
+        for (unsigned i = instruction->info.operand_count; i-- > 0;) {
             const ZydisDecodedOperand *operand = &instruction->operands[i];
             const struct check check = {.instruction = instruction,
                                         .operand = operand,
@@ -160,7 +162,7 @@ void check_plan(struct builder *builder) {
         find_live_flags(builder);
     }
     for (unsigned i = 0; i < builder->check_count; i++) {
-        place(builder, &builder->checks[i]);
+        place(builder, &builder->checks[i], i ? builder->checks[i - 1].position : 0);
     }
 }
 

@@ -166,6 +166,8 @@ static void keep_in_address_space(struct event *event) {
     case EVENT_FRESH:
         event->address = at_most(event->address, TH_ADDRESS_LIMIT);
         event->value = at_most(event->value, TH_ADDRESS_LIMIT - event->address);
+        event->slack =
+            (uint16_t)at_most(event->slack, TH_ADDRESS_LIMIT - event->address - event->value);
         break;
     case EVENT_INIT:
     case EVENT_DESTROY:
@@ -201,6 +203,8 @@ static void add_event(struct interpreter *interpreter, const struct speaker *spe
     }
     if (record->kind == TH_SECTION_OPEN || record->kind == TH_CLAIM_OPEN) {
         event->name = name_of(interpreter, record->address);
+    } else if (event->kind == EVENT_ALLOC) {
+        event->slack = record->size;
     } else if (event->kind == EVENT_FRESH) {
         event->detail = record->kind == TH_MODULE_LOAD ? FRESH_KEEPS_OBJECTS : 0;
     }

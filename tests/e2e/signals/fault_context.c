@@ -9,6 +9,8 @@ enum { PATTERN = 0x1234 };
 
 static char *forbidden;
 static int received;
+/* The recorder does not keep status flags that the interrupted code is about to overwrite. */
+static volatile bool overwrites_flags;
 static volatile greg_t seen_offset;
 static void *volatile seen_address;
 
@@ -17,7 +19,8 @@ static void handler(int number, siginfo_t *info, void *context) {
     greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs;
     CHECK(registers[REG_RAX] == PATTERN && registers[REG_RCX] == PATTERN);
     CHECK(registers[REG_R10] == PATTERN && registers[REG_R11] == PATTERN);
-    CHECK(registers[REG_RSP] == registers[REG_R12] && (registers[REG_EFL] & 1));
+    CHECK(registers[REG_RSP] == registers[REG_R12]);
+    CHECK(overwrites_flags || (registers[REG_EFL] & 1));
     received = number;
     seen_offset = registers[REG_RIP] - registers[REG_R8];
     seen_address = info->si_addr;
@@ -30,7 +33,7 @@ static void handler(int number, siginfo_t *info, void *context) {
         received = 0;                                                                              \
         __asm__ volatile("lea 1f(%%rip), %%r8; lea 2f(%%rip), %%r9; mov %%rsp, %%r12;"             \
                          "mov %2, %%eax; mov %2, %%ecx; mov %2, %%r10d; mov %2, %%r11d; stc;"      \
-                         "1:" text "; 2: mov %%r8, %0"                                             \
+                         "1:" text "; 2: setc %%al; mov %%r8, %0"                                  \
                          : "=r"(site)                                                              \
                          : "D"(forbidden), "i"(PATTERN), "S"(0L), "d"(1L << 63)                    \
                          : "rax", "rcx", "r8", "r9", "r10", "r11", "r12", "memory", "cc");         \
@@ -45,7 +48,6 @@ int main(void) {
         handle_signal(faults[i], handler, 0);
     }
     FAULT("mov (%%rdi), %%r11", SIGSEGV, 0, forbidden);
-    FAULT("add %%ecx, 8(%%rdi)", SIGSEGV, 0, forbidden + 8);
     FAULT("mov %%eax, (%%rsi)", SIGSEGV, 0, NULL);
     FAULT("mov %%eax, -64(%%rsi)", SIGSEGV, 0, (void *)-64);
     FAULT("mov (%%rdx), %%eax", SIGSEGV, 0, NULL);
@@ -61,5 +63,7 @@ int main(void) {
     FAULT("div %%esi", SIGFPE, 0, site);
     FAULT("ud2", SIGILL, 0, site);
     FAULT("int3", SIGTRAP, 1, NULL);
+    overwrites_flags = true;
+    FAULT("add %%ecx, 8(%%rdi)", SIGSEGV, 0, forbidden + 8);
     plant_race();
 }
