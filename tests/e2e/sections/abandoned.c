@@ -1,6 +1,6 @@
 /* A thread ends inside a section. The program goes on, but the trace is ill-formed. */
 // LINK: tracehook-sync
-// CASE returns|exits|is_cancelled: ill-formed condition=wf6 says=not.closed.its.section.'left'
+// CASE returns|exits|is_cancelled: ill-formed condition=wf6 says=not.closed.its.section..left.
 // CASE then_another: ill-formed condition=wf6 condition=wf8
 // CASE stray_end: ill-formed condition=wf2
 #include "support.h"

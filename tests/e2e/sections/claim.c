@@ -1,7 +1,7 @@
 /* A claimed block checks and then acts. It needs no library, also at a fixed address. */
 // COMPILE: -fno-pie
 // LINK: -no-pie
-// CASE unlocks disturbed: atomicity says='withdraw'.of.T1.is.not.atomic:.T2.got.in.between
+// CASE unlocks disturbed: atomicity says=.withdraw..of.T1.is.not.atomic:.T2.got.in.between
 // CASE unlocks: clean
 // CASE holds_on: clean
 #include "support.h"
