@@ -26,7 +26,7 @@
 
 #ifdef __cplusplus
 extern "C" {
-#define TH_NULL_ nullptr
+#define TH_NULL_ __null
 #else
 #define TH_NULL_ ((void *)0)
 #endif

@@ -26,6 +26,8 @@ struct dumped_thread {
 struct dump {
     FILE *out;
     const struct trace *trace;
+    /* A recording tells its mode in its first batch. */
+    bool owes_prologue;
     struct run run;
     struct locations locations;
     /* Each live object's number, in place of a pointer. */
@@ -227,7 +229,12 @@ static void write_event(struct dump *dump, struct event event, const struct acce
     }
 }
 
-static void write_batch(void *dump, const struct batch *batch) {
+static void write_batch(void *context, const struct batch *batch) {
+    struct dump *dump = context;
+    if (dump->owes_prologue) {
+        dump_prologue(dump->trace, dump->out);
+        dump->owes_prologue = false;
+    }
     for (size_t i = 0; i < batch->event_count; i++) {
         write_event(dump, batch->events[i], batch->accesses);
     }
@@ -279,8 +286,11 @@ static void write_problems(const struct trace *trace, FILE *out) {
 static void ignore(void *context, const struct batch *batch) { (void)context, (void)batch; }
 
 bool dump_source(struct source *source, FILE *out, struct error *error) {
-    dump_prologue(&source->trace, out);
     struct dump *dump = dump_attach(source, out);
+    dump->owes_prologue = source->trace.format == TRACE_RECORDED;
+    if (!dump->owes_prologue) {
+        dump_prologue(&source->trace, out);
+    }
     const bool is_read = source_drain(source, ignore, NULL, error);
     dump_free(dump);
     write_problems(&source->trace, out);

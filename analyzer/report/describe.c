@@ -53,6 +53,11 @@ static struct stack describe_code(const struct describer *describer, uint64_t fr
                                          : symbols_code(describer->symbols, module, frame - 1);
 }
 
+static bool is_from_own_header(const struct frame *frame) {
+    return frame->is_inlined && frame->file != NULL &&
+           strcmp(last_component(frame->file), "tracehook.h") == 0;
+}
+
 /* Stops once it has `wanted` frames. */
 static struct stack describe_stack(const struct describer *describer, uint32_t number,
                                    size_t wanted) {
@@ -66,7 +71,9 @@ static struct stack describe_stack(const struct describer *describer, uint32_t n
         const struct stack code =
             describe_code(describer, trace_pop_frame(trace, &site.stack), site.layout);
         for (size_t i = 0; i < code.count; i++) {
-            ARRAY_PUSH(list.frames, code.frames[i]);
+            if (!is_from_own_header(&code.frames[i])) {
+                ARRAY_PUSH(list.frames, code.frames[i]);
+            }
         }
     }
     struct frame *frames = report_allocate(describer->report, list.frames.count, sizeof *frames);

@@ -127,6 +127,9 @@ static void damaged_files_are_named(void **state) {
     (void)state;
     char bytes[ROOM];
     refuse_bytes("t tau\nt \0", 9, "trace:2: expected a trace in text");
+    char *endless = memset(must_allocate(4 << 20, 1), 'a', (4 << 20) - 1);
+    refuse(endless, "trace:1: expected a line of at most");
+    free(endless);
     refuse("\x1f\x8b\x08", "gzip");
     refuse_bytes(bytes, encode("UTF-16", RACY, bytes) - 1, "trace:4: expected valid UTF-16LE");
     refuse_bytes(bytes, ZSTD_compress(bytes, ROOM, RACY, strlen(RACY), 1) - 1, "cut short");

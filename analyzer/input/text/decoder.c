@@ -7,7 +7,7 @@
 #include <unistd.h>
 #include <zstd.h>
 
-enum { QUEUE_SIZE = 1 << 16, SIGNATURE_SIZE = 4 };
+enum { QUEUE_SIZE = 1 << 14, SIGNATURE_SIZE = 4 };
 
 /* Bytes that one stage has produced and the next has not yet used. */
 struct queue {

@@ -5,16 +5,14 @@
 
 #include "base/error.h"
 
-/* The least room that decoder_read() needs. */
-enum { DECODER_MIN_ROOM = 8 };
-
 struct decoder;
 
 /* Takes over the descriptor, also when it fails and returns NULL. */
 struct decoder *decoder_open(int descriptor, struct error *error);
 void decoder_close(struct decoder *decoder);
 
-/* Leaves *size 0 only at the end. A byte-order mark comes through, as U+FEFF. */
+/* `room` holds any one character. Leaves *size 0 only at the end. A byte-order mark comes through,
+ * as U+FEFF. */
 bool decoder_read(struct decoder *decoder, char *out, size_t room, size_t *size,
                   struct error *error);
 

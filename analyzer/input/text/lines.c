@@ -1,14 +1,10 @@
 #include "input/text/lines.h"
 
 /* Small enough to stay in the cache between reading and parsing. */
-enum { CHUNK_SIZE = 1 << 17 };
+enum { CHUNK_SIZE = 1 << 16 };
 
 bool lines_open(struct lines *lines, int descriptor, struct error *error) {
-    *lines = (struct lines){
-        .decoder = decoder_open(descriptor, error),
-        .buffer = must_allocate(MAX_LINE_LENGTH + CHUNK_SIZE + SPAN_SLACK, 1),
-    };
-    lines->rest.text = lines->buffer;
+    *lines = (struct lines){.decoder = decoder_open(descriptor, error), .rest.text = ""};
     return lines->decoder != NULL;
 }
 
@@ -51,7 +47,13 @@ static bool is_plain(struct span text) {
 }
 
 static bool refill(struct lines *lines, struct error *error) {
-    memmove(lines->buffer, lines->rest.text, lines->rest.length);
+    if (lines->rest.length > 0) {
+        memmove(lines->buffer, lines->rest.text, lines->rest.length);
+    }
+    if (lines->capacity < lines->rest.length + CHUNK_SIZE + SPAN_SLACK) {
+        lines->capacity = 2 * lines->rest.length + CHUNK_SIZE + SPAN_SLACK;
+        lines->buffer = must_resize(lines->buffer, lines->capacity, 1);
+    }
     lines->rest.text = lines->buffer;
     char *chunk = lines->buffer + lines->rest.length;
     size_t size = 0;

@@ -12,6 +12,7 @@ enum { MAX_LINE_LENGTH = 1 << 20 };
 struct lines {
     struct decoder *decoder;
     char *buffer;
+    size_t capacity;
     /* What the buffer holds beyond the lines already handed out. */
     struct span rest;
     /* Of the latest line, or of the one that could not be read. From 1. */

@@ -25,9 +25,8 @@ struct text_reader {
     /* STD's code locations that are no small numbers. */
     struct words sites;
     /* STD's accesses in this batch that still lack their addresses, and their variables. */
-    size_t unplaced_count;
-    struct event *unplaced[BATCH_EVENTS];
-    struct word_key variables[BATCH_EVENTS];
+    ARRAY(struct event *) unplaced;
+    ARRAY(struct word_key) variables;
 };
 
 /* `key` identifies the thread. A new one is shown as the prefix and the key. */
@@ -40,7 +39,7 @@ bool notation_parse(struct text_reader *reader, struct span line, struct event *
 bool std_parse(struct text_reader *reader, struct span line, struct event *event,
                struct error *error);
 
-/* Completes the events that std_parse() has returned since the last call: a batch at most. */
+/* Completes the events that std_parse() has returned since the last call. */
 void std_place_accesses(struct text_reader *reader);
 char *std_site_name(const struct text_reader *reader, uint32_t site);
 

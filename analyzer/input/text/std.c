@@ -57,8 +57,8 @@ static bool read_operand(struct text_reader *reader, struct span operand, struct
     case EVENT_WRITE:
         event->value = 1;
         if (operand.length <= SHORT_WORD_MAX) {
-            reader->variables[reader->unplaced_count] = word_key(operand);
-            reader->unplaced[reader->unplaced_count++] = event;
+            ARRAY_PUSH(reader->variables, word_key(operand));
+            ARRAY_PUSH(reader->unplaced, event);
             return true;
         }
         return cells_address(&reader->cells, operand, 0, 0, &event->address);
@@ -78,11 +78,11 @@ static bool read_operand(struct text_reader *reader, struct span operand, struct
 }
 
 void std_place_accesses(struct text_reader *reader) {
-    words_intern_keys(&reader->cells.locations, reader->variables, reader->unplaced_count);
-    for (size_t i = 0; i < reader->unplaced_count; i++) {
-        reader->unplaced[i]->address = cells_first_address(reader->variables[i].number);
+    words_intern_keys(&reader->cells.locations, reader->variables.items, reader->variables.count);
+    for (size_t i = 0; i < reader->unplaced.count; i++) {
+        reader->unplaced.items[i]->address = cells_first_address(reader->variables.items[i].number);
     }
-    reader->unplaced_count = 0;
+    reader->unplaced.count = reader->variables.count = 0;
 }
 
 static void echo_thread(const struct text_reader *reader, uint64_t thread) {

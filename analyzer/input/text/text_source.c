@@ -100,6 +100,8 @@ static void close_reader(struct source *source) {
     words_free(&reader->threads);
     words_free(&reader->names);
     words_free(&reader->sites);
+    free(reader->unplaced.items);
+    free(reader->variables.items);
     trace_free(&source->trace);
     free(reader);
 }

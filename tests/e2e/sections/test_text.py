@@ -80,7 +80,7 @@ class Text(unittest.TestCase):
                     self.assertIn("no serial trace", serial.stderr)
 
     def test_a_dump_without_accesses_is_not_called_well_synchronised(self) -> None:
-        trace = self.record("sections/escape", "written_after_fork", mode="sync")
+        trace = self.record("sections/escape", "written_before_fork", mode="sync")
         dump, path = self.print_to_file("dump", trace)
         self.assertIn("T1 open q.2\n", dump.text)
         self.assertEqual(verdicts(path), (product.CLEAN, True, True, None, set()))
