@@ -47,4 +47,4 @@ static void call_library(void) {
     }
 }
 
-int main(void) { run_in_turn(call_library, call_library); }
+int main(void) { run_in_turn(call_library, count_call); }
