@@ -38,7 +38,7 @@
  * bytes that the thread wrote since then. */
 enum th_kind {
     /* address: a line. value: its touched bytes, bit 0 first. extra: the instruction's address.
-     * size: the width of one access. context: the callers. */
+     * size: the width of one access. context: the callers. detail: TH_SCALAR or 0. */
     TH_READ = 1,
     TH_WRITE = 2,
     /* address, value: start and length. extra: the name of the library function that made the
@@ -59,9 +59,9 @@ enum th_kind {
     TH_START = 17,
     /* The last record of a thread that was seen to end. detail: enum th_end. */
     TH_END = 18,
-    /* The thread goes on unobserved. detail: enum th_gap. Nothing follows. */
+    /* The thread goes on unobserved. detail: enum th_gap. Nothing follows this or TH_END. */
     TH_GAP = 19,
-    /* value: the other thread's number. The first thread is 0. */
+    /* value: the other thread's number. Threads are numbered from 0, without holes. */
     TH_FORK = 20,
     TH_JOIN = 21,
     TH_DETACH = 22,
@@ -93,11 +93,17 @@ enum th_kind {
     /* With TH_REFUSED the call failed, and orders nothing. */
     TH_UNLOCK = 43,
     /* Each release is ordered before every later acquire of the same object. Objects of type
-     * TH_CHANNEL are numbers rather than addresses. For TH_ATOMIC, value is the word's size. */
+     * TH_CHANNEL are numbers rather than addresses. For TH_ATOMIC, value is the word's size and
+     * context the instruction; a locked one logs a release and then an acquire. Flag: TH_FUTEX. */
     TH_RELEASE = 44,
     TH_ACQUIRE = 45,
     TH_BARRIER_ARRIVE = 46,
     TH_BARRIER_LEAVE = 47,
+    /* An acquire load or a release store is a plain instruction on x86. So the first executions of
+     * each TH_SCALAR instruction are logged as events, unfiltered: a store stamped before it and a
+     * load after it. value: the size. context: the instruction and its callers. */
+    TH_LOAD = 48,
+    TH_STORE = 49,
 
     /* address: the section's name. A close ends the thread's innermost open section. */
     TH_SECTION_OPEN = 56,
@@ -154,6 +160,10 @@ enum th_detail_flag {
     TH_OWNER_DIED = 0x40,
     TH_REFUSED = 0x80,
     TH_BY_RUNTIME = 0x80,
+    /* A futex call rather than an instruction: a wake releases, and a wait that ends acquires. */
+    TH_FUTEX = 0x10,
+    /* The instruction only loads or only stores up to 8 bytes, so it may be an atomic one. */
+    TH_SCALAR = 0x10,
 };
 
 /* A record as it stands in a tail. Where the kind has a payload, `size` bytes follow, padded
@@ -181,6 +191,14 @@ struct th_module {
 static inline int th_is_stamped(unsigned kind) { return kind >= TH_FIRST_STAMPED; }
 
 static inline int th_is_line_access(unsigned kind) { return kind == TH_READ || kind == TH_WRITE; }
+
+/* Whether the recorder forgets the thread's accesses at this event, and logs them again after it.
+ * These are the events by which another thread can learn of them. */
+static inline int th_ends_footprint(unsigned kind) {
+    return kind == TH_FORK || kind == TH_UNLOCK || kind == TH_RELEASE ||
+           kind == TH_BARRIER_ARRIVE || kind == TH_MODULE_UNLOAD ||
+           (kind >= TH_SECTION_OPEN && kind <= TH_CLAIM_CLOSE);
+}
 
 static inline int th_has_payload(unsigned kind) {
     return kind == TH_NAME || kind == TH_PROCESS || kind == TH_MODULE_LOAD;

@@ -4,25 +4,11 @@
 
 void event_log_record(struct thread *thread, struct th_record record) {
     stream_put_event(&thread->stream, record);
-    switch (record.kind) {
-    case TH_LOCK:
-    case TH_ACQUIRE:
-    case TH_JOIN:
-    case TH_BARRIER_LEAVE:
-    case TH_DETACH:
-    case TH_INIT:
-    case TH_DESTROY:
-    case TH_ALLOC:
-        /* No other thread learns of our accesses by these, so repeating one still adds nothing. */
-        break;
-    case TH_FREE:
-    case TH_MAP:
-    case TH_UNMAP:
+    if (th_ends_footprint(record.kind)) {
+        filter_clear(&thread->filter);
+    } else if (record.kind == TH_FREE || record.kind == TH_MAP || record.kind == TH_UNMAP) {
         filter_forget(&thread->filter, record.address,
                       record.value ? record.value : TH_ADDRESS_LIMIT);
-        break;
-    default:
-        filter_clear(&thread->filter);
     }
 }
 
