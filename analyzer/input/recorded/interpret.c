@@ -29,6 +29,8 @@ static const uint8_t event_kinds[UINT8_MAX + 1] = {
     [TH_ACQUIRE] = EVENT_ACQUIRE,
     [TH_BARRIER_ARRIVE] = EVENT_BARRIER_ARRIVE,
     [TH_BARRIER_LEAVE] = EVENT_BARRIER_LEAVE,
+    [TH_LOAD] = EVENT_READ,
+    [TH_STORE] = EVENT_WRITE,
     [TH_SECTION_OPEN] = EVENT_SECTION_OPEN,
     [TH_SECTION_CLOSE] = EVENT_SECTION_CLOSE,
     [TH_CLAIM_OPEN] = EVENT_CLAIM_OPEN,
@@ -130,6 +132,8 @@ static uint32_t shape_site(struct interpreter *interpreter, uint32_t stack,
     if (th_is_line_access(logged->record.kind)) {
         site.stack = trace_push_frame(interpreter->trace, stack, logged->record.extra + 1);
         site.width = logged->record.size;
+    } else if (logged->record.kind == TH_LOAD || logged->record.kind == TH_STORE) {
+        site.width = (uint32_t)logged->record.value;
     } else if (logged->record.kind == TH_FREE) {
         site.via = interpreter->free_name;
     }
