@@ -7,7 +7,7 @@
 
 #include <stdint.h>
 
-#define EACH_EVENT(event, trace) for (int event = 0; (event) < (trace)->length; (event)++)
+#define EACH_EVENT(event, trace) for (int(event) = 0; (event) < (trace)->length; (event)++)
 
 /* Bit i of before[j] says that i is related to j. */
 struct relation {

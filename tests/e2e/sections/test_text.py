@@ -72,7 +72,9 @@ class Text(unittest.TestCase):
                 serial, serial_path = self.print_to_file("serialize", trace)
                 self.assertEqual(serial.status, expected[0], serial.stderr)
                 if serial.status == product.CLEAN:
-                    self.assertEqual(sorted(serial.text.splitlines()), sorted(dump.text.splitlines()))
+                    self.assertEqual(
+                        sorted(serial.text.splitlines()), sorted(dump.text.splitlines())
+                    )
                     self.assertEqual(outsiders(serial.text), [])
                     self.assertEqual(verdicts(serial_path), expected)
                 else:
