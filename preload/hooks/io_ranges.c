@@ -129,10 +129,24 @@ RANGE_HOOK(ssize_t, recvmsg, (int socket, struct msghdr *message, int flags)) {
         return count;                                                                              \
     }
 
-#define GET_LINE_HOOK(name)                                                                        \
+/* A line may hold zeros. Unless the input has run out, it ends at a newline or fills the buffer. */
+static size_t line_size(const char *line, size_t limit, FILE *stream) {
+    const size_t size = string_size(line);
+    if (size >= limit || (size > 1 && line[size - 2] == '\n') || feof_unlocked(stream) ||
+        ferror_unlocked(stream)) {
+        return size;
+    }
+    size_t length = size;
+    while (length + 1 < limit && line[length - 1] != '\n') {
+        length++;
+    }
+    return length + 1;
+}
+
+#define GET_LINE_HOOK(name, limit, stream)                                                         \
     RANGE_HOOK(char *, name, (char *buffer, uint64_t b, uint64_t c, uint64_t d)) {                 \
         char *line = real_##name(buffer, b, c, d);                                                 \
-        writes(#name, line, line ? string_size(line) : 0);                                         \
+        writes(#name, line, line ? line_size(line, (uint32_t)(limit), as_pointer(stream)) : 0);    \
         return line;                                                                               \
     }
 
@@ -154,9 +168,9 @@ GET_ITEMS_HOOK(fread, b)
 GET_ITEMS_HOOK(fread_unlocked, b)
 GET_ITEMS_HOOK(__fread_chk, c)
 GET_ITEMS_HOOK(__fread_unlocked_chk, c)
-GET_LINE_HOOK(fgets)
-GET_LINE_HOOK(fgets_unlocked)
-GET_LINE_HOOK(__fgets_chk)
-GET_LINE_HOOK(__fgets_unlocked_chk)
+GET_LINE_HOOK(fgets, b, c)
+GET_LINE_HOOK(fgets_unlocked, b, c)
+GET_LINE_HOOK(__fgets_chk, c, d)
+GET_LINE_HOOK(__fgets_unlocked_chk, c, d)
 GET_DELIMITED_HOOK(getline)
 GET_DELIMITED_HOOK(getdelim)

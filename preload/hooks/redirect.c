@@ -5,6 +5,7 @@
 #include "hooks/allocator.h"
 #include "hooks/hook.h"
 #include "hooks/symbols.h"
+#include "kernel/futexes.h"
 #include "translate/block.h"
 
 #include <string.h>
@@ -103,6 +104,7 @@ void redirect_start(void) {
             install(hook, real);
         }
     }
+    futexes_start(symbol_in(owners.libc, "syscall", false));
     allocator_start(owners.allocator == owners.libc,
                     symbol_in(owners.allocator, "malloc_usable_size", false));
 }

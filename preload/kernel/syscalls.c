@@ -1,8 +1,10 @@
 #include "kernel/syscalls.h"
 
 #include "base/sys.h"
+#include "hooks/redirect.h"
 #include "kernel/channels.h"
 #include "kernel/confinement.h"
+#include "kernel/futexes.h"
 #include "kernel/mappings.h"
 #include "kernel/signal_actions.h"
 #include "kernel/signals.h"
@@ -29,7 +31,8 @@ void syscall_begin(struct thread *thread, uint64_t next) {
     *call = (struct syscall_state){(uint32_t)registers[RAX],
                                    {registers[RDI], registers[RSI], registers[RDX], registers[R10],
                                     registers[R8], registers[R9]},
-                                   next};
+                                   next,
+                                   thread->target == ORIGIN_PROGRAM};
     if (stop_reason) {
         return;
     }
@@ -68,6 +71,7 @@ void syscall_begin(struct thread *thread, uint64_t next) {
             syscall_answer(thread, result);
         } else {
             mappings_begin_syscall(thread);
+            futex_begin_syscall(thread);
             channel_begin_syscall(thread);
         }
     }
@@ -77,5 +81,6 @@ void syscall_finish(struct thread *thread, uint64_t next) {
     const long result = (long)thread->cpu.reg[RAX];
     clobber_as_the_kernel_does(thread, next);
     mappings_finish_syscall(thread, result);
+    futex_finish_syscall(thread, result);
     channel_finish_syscall(thread, result);
 }

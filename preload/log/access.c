@@ -18,6 +18,7 @@ static inline __attribute__((always_inline)) void log_line(struct thread *thread
                                                            uint32_t context) {
     struct stream *stream = &thread->stream;
     const struct th_record record = {.kind = side == FILTER_WRITES ? TH_WRITE : TH_READ,
+                                     .detail = (uint8_t)(site >> SITE_DETAIL_SHIFT),
                                      .size = (uint16_t)(site >> SITE_SIZE_SHIFT),
                                      .context = context,
                                      .address = line,

@@ -4,11 +4,12 @@
 
 #include "process/thread.h"
 
-#define SITE_SIZE_SHIFT 48
+#define SITE_DETAIL_SHIFT 48
+#define SITE_SIZE_SHIFT 56
 
-/* An instruction's address and the width of its access, up to a line, in one word. */
-static inline uint64_t access_site(uint64_t pc, unsigned size) {
-    return pc | (uint64_t)size << SITE_SIZE_SHIFT;
+/* An instruction's address, the width of its access, up to a line, and its records' detail. */
+static inline uint64_t access_site(uint64_t pc, unsigned size, unsigned detail) {
+    return pc | (uint64_t)detail << SITE_DETAIL_SHIFT | (uint64_t)size << SITE_SIZE_SHIFT;
 }
 
 /* The common case of access_log(), for the miss routines. They call nothing and do not depend on

@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* The base leaves room for returns from frames that were entered unseen. */
-enum { MAX_NAME_LENGTH = 1024, BASE_DEPTH = 64 };
+enum { MAX_NAME_LENGTH = 1024, BASE_DEPTH = 64, LARGEST_STACK = 1 << 30 };
 
 void context_forget(struct context_state *contexts) {
     contexts->last_context = 0;
@@ -64,14 +64,24 @@ static bool renumber_if_full(struct thread *thread, uint32_t needed) {
     return true;
 }
 
+/* Recursion deeper than the shadow stack leaves its frames where the outer ones were. Our own
+ * frames stand where the stack may change, as for a signal handler. */
+static bool encloses(const struct context_state *contexts, uint32_t outer, uint32_t inner) {
+    return contexts->stack_pointers[outer] >= contexts->stack_pointers[inner] ||
+           contexts->stack_pointers[inner] - contexts->stack_pointers[outer] > LARGEST_STACK ||
+           modules_is_own(contexts->frames[inner]);
+}
+
 uint32_t context_intern_stack(struct thread *thread) {
     uint64_t *frames = thread->contexts.frames;
     const uint16_t top = thread->contexts.depth;
     uint16_t known;
     do {
         /* Slot 0 is never written, so this ends. */
-        for (known = top; frames[known] && !frame_context(frames[known]);) {
-            known--;
+        for (known = top; frames[known] && !frame_context(frames[known]); known--) {
+            if (!encloses(&thread->contexts, known - 1U, known)) {
+                frames[known - 1] = 0;
+            }
         }
     } while (renumber_if_full(thread, (uint32_t)(top - known)));
 

@@ -51,6 +51,8 @@ struct thread {
     const struct irregular *unfinished;
     uint64_t unfinished_address;
     uint64_t unfinished_count;
+    struct cold_use *cold_use;
+    uint64_t cold_address;
     uint8_t gather_indices[VECTOR_BYTES];
     /* The program's stack for this thread, and the size asked for the next thread that it makes. */
     uint64_t stack_base;

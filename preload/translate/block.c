@@ -5,6 +5,7 @@
 #include "process/stop.h"
 #include "translate/branch.h"
 #include "translate/check.h"
+#include "translate/cold.h"
 #include "translate/irregular.h"
 #include "translate/regions.h"
 #include "translate/stack_switch.h"
@@ -126,6 +127,7 @@ static unsigned emit_verification(const struct builder *builder, uint8_t **misma
 
 static void emit_syscall(struct builder *builder, const struct instruction *instruction) {
     mark(instruction->pc, 0);
+    EMIT(MOV, reg(REG(R11D)), imm(builder->origin));
     emit_service(SERVE_SYSCALL, instruction->next);
     EMIT(MOV, reg(REG(R10)), home_of(R10));
     EMIT(SYSCALL);
@@ -141,6 +143,9 @@ static void emit_instructions(struct builder *builder) {
         check_emit(builder, position);
         if (builder->logs_accesses && irregular_applies(instruction)) {
             irregular_emit(builder, instruction);
+        } else if (builder->logs_accesses && builder->cold[position]) {
+            cold_emit(builder, instruction, builder->cold[position]);
+            stack_switch_emit(builder, instruction);
         } else if (instruction->flow == FLOW_NEXT || instruction->flow == FLOW_FAULT) {
             emit_copy(builder, instruction);
             stack_switch_emit(builder, instruction);
@@ -213,6 +218,7 @@ struct block *block_translate(uint64_t pc) {
     *block = (struct block){.pc = pc,
                             .end = gate ? pc + 1 : builder.instructions[builder.count - 1].next,
                             .entry = emit_position()};
+    builder.block = block;
     if (gate) {
         branch_emit_gate(pc, gate);
     } else {

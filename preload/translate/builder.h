@@ -36,6 +36,7 @@ struct exit {
 };
 
 struct builder {
+    struct block *block;
     enum origin origin;
     /* NULL for generated code. */
     const struct module *module;
@@ -51,6 +52,8 @@ struct builder {
     unsigned check_count;
     unsigned exit_count;
     struct instruction instructions[MAX_BLOCK_INSTRUCTIONS];
+    /* Each instruction's cold access, if it has one. */
+    const ZydisDecodedOperand *cold[MAX_BLOCK_INSTRUCTIONS];
     /* The status flags that matter before each instruction. */
     uint32_t live_flags[MAX_BLOCK_INSTRUCTIONS + 1];
     struct check checks[MAX_BLOCK_INSTRUCTIONS * MAX_CHECKS_PER_INSTRUCTION];

@@ -1,6 +1,7 @@
 #include "translate/check.h"
 
 #include "log/access.h"
+#include "translate/cold.h"
 #include "translate/irregular.h"
 #include "translate/private_frames.h"
 
@@ -97,7 +98,7 @@ static void place(const struct builder *builder, struct check *check, unsigned e
     while (builder->live_flags[position] && position > earliest) {
         const struct instruction *previous = &builder->instructions[position - 1];
         if (previous->flow != FLOW_NEXT || previous->writes & address_registers(check->operand) ||
-            irregular_applies(previous)) {
+            irregular_applies(previous) || builder->cold[position - 1]) {
             break;
         }
         position--;
@@ -142,7 +143,8 @@ static bool is_covered(const struct builder *builder, const struct check *check)
 void check_plan(struct builder *builder) {
     for (unsigned position = 0; position < builder->count; position++) {
         const struct instruction *instruction = &builder->instructions[position];
-        if (irregular_applies(instruction)) {
+        builder->cold[position] = cold_access(builder, instruction);
+        if (builder->cold[position] || irregular_applies(instruction)) {
             continue;
         }
         /* Sources come last among the operands, and are read first. */
@@ -248,7 +250,10 @@ void check_emit_misses(const struct builder *builder) {
         patch_branch(check->misses[1], emit_position());
         mark(builder->instructions[check->position].pc, check->saves_flags ? SAVED_FLAGS : 0);
         emit_address(check->instruction, check->operand, check->saves_flags);
-        EMIT(MOV, reg(REG(R10)), imm((int64_t)access_site(check->instruction->pc, check->size)));
+        const unsigned detail =
+            is_scalar_access(check->instruction, check->operand) ? TH_SCALAR : 0;
+        EMIT(MOV, reg(REG(R10)),
+             imm((int64_t)access_site(check->instruction->pc, check->size, detail)));
         emit_recorder_call(check->side == FILTER_WRITES ? miss_write : miss_read);
         emit_stack_restore();
         emit_branch(ZYDIS_MNEMONIC_JMP, check->rejoin);

@@ -21,7 +21,9 @@ enum service {
     /* A struct irregular, and the instruction's mask if it has one. */
     SERVE_IRREGULAR,
     SERVE_FINISH_IRREGULAR,
-    /* The address after the instruction. */
+    /* Nothing: the access is in the thread's state. */
+    SERVE_COLD_ACCESS,
+    /* The address after the instruction and, beforehand, its enum origin. */
     SERVE_SYSCALL,
     SERVE_FINISH_SYSCALL,
     /* A struct stack_switch. */

@@ -39,7 +39,7 @@ static void log_bytes(struct thread *thread, const struct irregular *irregular,
     if (size > TH_LINE_SIZE) {
         access_log_range(thread, side, address, size, irregular->pc);
     } else if (size) {
-        access_log(thread, side, address, access_site(irregular->pc, (unsigned)size));
+        access_log(thread, side, address, access_site(irregular->pc, (unsigned)size, 0));
     }
 }
 

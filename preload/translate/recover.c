@@ -2,6 +2,7 @@
 
 #include "kernel/syscalls.h"
 #include "translate/cache.h"
+#include "translate/cold.h"
 #include "translate/decode.h"
 #include "translate/irregular.h"
 
@@ -82,6 +83,7 @@ uint64_t recover_program_state(struct thread *thread) {
     if (point.deviations & EXTRA_FRAME) {
         thread->contexts.depth--;
     }
+    cold_log(thread);
     if (thread->unfinished) {
         irregular_finish(thread);
     }

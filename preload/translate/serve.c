@@ -7,6 +7,7 @@
 #include "process/stop.h"
 #include "translate/block.h"
 #include "translate/branch.h"
+#include "translate/cold.h"
 #include "translate/entry.h"
 #include "translate/irregular.h"
 #include "translate/recover.h"
@@ -120,6 +121,9 @@ void serve(struct thread *thread) {
         break;
     case SERVE_FINISH_IRREGULAR:
         irregular_finish(thread);
+        break;
+    case SERVE_COLD_ACCESS:
+        cold_log(thread);
         break;
     case SERVE_SYSCALL:
         syscall_begin(thread, thread->operand);

@@ -1,5 +1,7 @@
-/* Stacks have the frames entered before the second thread began, and none that a jump left. */
+/* Stacks have the frames entered before the second thread began, and none that a jump left.
+ * Recursion past the recorder's limit costs the outer frames, and leaves no wrong ones. */
 // CASE plain|longjmp|deep: race stack=store,inner,outer,main
+// CASE overflowing: race stack=store,inner says=^(?![\s\S]*descend\sat)
 #include "support.h"
 #include <setjmp.h>
 
@@ -27,7 +29,7 @@ NOINLINE static void store(void) {
 NOINLINE static void inner(void) {
     pthread_t thread = start_thread(visitor);
     if (!given("plain") && setjmp(back) == 0) {
-        descend(given("deep") ? 100000 : 5, given("longjmp"));
+        descend(given("overflowing") ? 100000 : given("deep") ? 60000 : 5, given("longjmp"));
     }
     store();
     reach_step(1);

@@ -1,0 +1,24 @@
+/* Cold sites. An acquire load or a release store is a plain instruction on x86, and only the
+ * analyzer can tell which are which. It then needs their order, which the filter would lose. So
+ * each scalar access is at first logged as an event of its own; once it has run often enough, its
+ * block is translated again with the filter. */
+#ifndef TRACEHOOK_TRANSLATE_COLD_H
+#define TRACEHOOK_TRANSLATE_COLD_H
+
+#include "translate/builder.h"
+
+struct cold_use;
+
+/* While translating. */
+bool is_scalar_access(const struct instruction *instruction, const ZydisDecodedOperand *operand);
+/* The instruction's access if it is cold, or NULL. */
+const ZydisDecodedOperand *cold_access(const struct builder *builder,
+                                       const struct instruction *instruction);
+/* Emits the instruction with its logging. */
+void cold_emit(struct builder *builder, const struct instruction *instruction,
+               const ZydisDecodedOperand *operand);
+
+/* While running: logs the access that the thread has left in its state, if any. */
+void cold_log(struct thread *thread);
+
+#endif
