@@ -43,10 +43,11 @@ static uint32_t tightest_section(const struct atomicity *check, const struct tra
     for (enum section_kind kind = 0; kind < SECTION_KIND_COUNT; kind++) {
         uint32_t section =
             sections_innermost(check->sections, nest_owner(&check->nests, trail->nest), kind);
+        /* The position comes first: a section that is only now opening has no nest yet. */
         while (section >= trail->nest &&
-               (nest_of(&check->nests, section) != trail->nest ||
+               (section_at(check->sections, section)->opened > trail->out.position ||
                 !section_is_pending(check->sections, section) ||
-                section_at(check->sections, section)->opened > trail->out.position)) {
+                nest_of(&check->nests, section) != trail->nest)) {
             section = section_at(check->sections, section)->enclosing;
         }
         tightest = section >= trail->nest && section > tightest ? section : tightest;

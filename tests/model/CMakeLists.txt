@@ -8,7 +8,11 @@ function(add_model_test name)
   add_test(NAME model/${name} COMMAND model_${name}_test)
 endfunction()
 
-add_model_test(oracle definitions.c generator.c oracle.c sample.c)
+# Sanitizers are for the analyzer; they would make the brute force many times slower.
+set(oracle_sources definitions.c generator.c oracle.c sample.c)
+set_source_files_properties(${oracle_sources} PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+
+add_model_test(oracle ${oracle_sources})
 add_model_test(dump)
 add_model_test(explain)
 add_model_test(reader)
