@@ -80,9 +80,14 @@ add_library(tracehook_analyzer STATIC
   report/report.c
   report/terminal.c
   report/text.c
+  symbols/atomic_evidence.c
+  symbols/atomic_words.c
   symbols/binary.c
   symbols/debug_info.c
+  symbols/statement.c
   symbols/symbols.c
+  symbols/tokens.c
+  symbols/variables.c
 )
 target_include_directories(tracehook_analyzer PUBLIC .)
 target_link_libraries(tracehook_analyzer

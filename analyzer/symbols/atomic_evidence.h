@@ -3,15 +3,8 @@
 #define TRACEHOOK_SYMBOLS_ATOMIC_EVIDENCE_H
 
 #include "model/blocks.h"
+#include "symbols/evidence.h"
 #include "symbols/symbols.h"
-
-enum evidence {
-    /* No debug information, or it leaves both open. */
-    EVIDENCE_UNKNOWN,
-    /* Types and source rule an atomic operation out. */
-    EVIDENCE_PLAIN,
-    EVIDENCE_ATOMIC,
-};
 
 struct questioned_access {
     struct site site;

@@ -190,13 +190,35 @@ static void frames_in_unit(struct unit_range unit, Dwarf_Addr address, struct re
     free(nest.functions.items);
 }
 
-void debug_info_frames(const struct debug_info *info, uint64_t address, struct report *report,
-                       struct frame_list *list) {
-    address -= info->bias;
+static const struct unit_range *unit_at(const struct debug_info *info, Dwarf_Addr address) {
     for (size_t i = 0; i < info->ranges.count; i++) {
         if (info->ranges.items[i].start <= address && address < info->ranges.items[i].end) {
-            frames_in_unit(info->ranges.items[i], address, report, list);
-            return;
+            return &info->ranges.items[i];
         }
     }
+    return NULL;
+}
+
+void debug_info_frames(const struct debug_info *info, uint64_t address, struct report *report,
+                       struct frame_list *list) {
+    const struct unit_range *unit = unit_at(info, address - info->bias);
+    if (unit != NULL) {
+        frames_in_unit(*unit, address - info->bias, report, list);
+    }
+}
+
+bool debug_info_scope(const struct debug_info *info, uint64_t address, struct code_scope *scope) {
+    const struct unit_range *unit = unit_at(info, address - info->bias);
+    if (unit == NULL) {
+        return false;
+    }
+    struct nest nest = {0};
+    scope->unit = unit->scopes;
+    find_functions(&scope->unit, address - info->bias, 0, &nest);
+    const size_t count = nest.functions.count;
+    if (count > 0) {
+        scope->function = nest.functions.items[count - 1];
+    }
+    free(nest.functions.items);
+    return count > 0;
 }

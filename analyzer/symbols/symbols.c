@@ -11,6 +11,8 @@ struct known_binary {
     /* NULL if it cannot be used. */
     struct binary *binary;
     struct debug_info *debug_info;
+    /* NULL until it is needed. */
+    struct globals *globals;
 };
 
 struct symbols {
@@ -31,6 +33,7 @@ struct symbols *symbols_new(struct report *report) {
 void symbols_free(struct symbols *symbols) {
     for (size_t i = 0; i < symbols->binaries.count; i++) {
         if (symbols->binaries.items[i].binary != NULL) {
+            globals_free(symbols->binaries.items[i].globals);
             debug_info_free(symbols->binaries.items[i].debug_info);
             binary_close(symbols->binaries.items[i].binary);
         }
@@ -121,4 +124,28 @@ struct finding_memory symbols_data(struct symbols *symbols, const struct module 
         memory.offset = symbol.offset;
     }
     return memory;
+}
+
+static struct known_binary *known_binary_of(struct symbols *symbols, const struct module *module) {
+    const uint32_t number = binary_number(symbols, module);
+    return &symbols->binaries.items[number];
+}
+
+const struct binary *symbols_binary(struct symbols *symbols, const struct module *module) {
+    return known_binary_of(symbols, module)->binary;
+}
+
+const struct globals *symbols_globals(struct symbols *symbols, const struct module *module) {
+    struct known_binary *known = known_binary_of(symbols, module);
+    if (known->globals == NULL && known->binary != NULL) {
+        known->globals = globals_new(binary_module(known->binary));
+    }
+    return known->globals;
+}
+
+bool symbols_scope(struct symbols *symbols, const struct module *module, uint64_t address,
+                   struct code_scope *scope) {
+    const struct known_binary *known = known_binary_of(symbols, module);
+    return known->binary != NULL &&
+           debug_info_scope(known->debug_info, address - module->file.bias, scope);
 }

@@ -5,6 +5,9 @@
 
 #include "input/trace.h"
 #include "report/report.h"
+#include "symbols/binary.h"
+#include "symbols/debug_info.h"
+#include "symbols/variables.h"
 
 struct symbols;
 
@@ -16,5 +19,12 @@ void symbols_free(struct symbols *symbols);
 struct stack symbols_code(struct symbols *symbols, const struct module *module, uint64_t address);
 struct finding_memory symbols_data(struct symbols *symbols, const struct module *module,
                                    uint64_t address);
+
+/* These belong to `symbols`, and are NULL if the module's file cannot be used. */
+const struct binary *symbols_binary(struct symbols *symbols, const struct module *module);
+const struct globals *symbols_globals(struct symbols *symbols, const struct module *module);
+/* Fails where the instruction has no debug information. */
+bool symbols_scope(struct symbols *symbols, const struct module *module, uint64_t address,
+                   struct code_scope *scope);
 
 #endif

@@ -1,0 +1,33 @@
+/* What the words of a C or C++ source file have to do with atomic operations. */
+#ifndef TRACEHOOK_SYMBOLS_ATOMIC_WORDS_H
+#define TRACEHOOK_SYMBOLS_ATOMIC_WORDS_H
+
+#include "symbols/tokens.h"
+
+/* A source file, and then the headers that it includes in quotes and that lie beside it. */
+struct sources {
+    ARRAY(struct source_file) files;
+    bool mention_atomics;
+};
+
+enum word_meaning {
+    WORD_ORDINARY,
+    /* Operations on their first argument. */
+    WORD_LOADS,
+    WORD_STORES,
+    /* The write is a locked instruction, but a plain load may come before it. */
+    WORD_UPDATES,
+    /* It may hide an atomic operation. */
+    WORD_DOUBTFUL,
+    /* It is called, and so is a function or else a macro from some other header. */
+    WORD_UNDEFINED_CALL,
+};
+
+/* Fails, with nothing to free, if the file itself cannot be read. */
+bool sources_read(struct sources *sources, const char *path);
+void sources_free(struct sources *sources);
+
+/* Sees through the macros that the sources define. */
+enum word_meaning word_meaning(const struct sources *sources, const struct token *word);
+
+#endif
