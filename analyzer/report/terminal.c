@@ -14,7 +14,7 @@ struct terminal terminal_on(FILE *stream) {
     const char *type = getenv("TERM");
     const bool is_refused =
         (no_colour != NULL && *no_colour != '\0') || (type != NULL && strcmp(type, "dumb") == 0);
-    return (struct terminal){stream, !is_refused && isatty(fileno(stream))};
+    return (struct terminal){stream, !is_refused && isatty(fileno(stream)), true};
 }
 
 void print(const struct terminal *out, enum style style, const char *format, ...) {
@@ -74,14 +74,19 @@ static FILE *open_source(const char *path) {
 }
 
 void print_excerpt(const struct terminal *out, const struct frame *frame) {
-    FILE *file = frame->source_path && frame->line > 0 ? open_source(frame->source_path) : NULL;
+    const bool is_wanted = out->has_excerpts && frame->source_path != NULL && frame->line > 0;
+    FILE *file = is_wanted ? open_source(frame->source_path) : NULL;
     if (file == NULL) {
         return;
     }
     char *line = NULL;
     size_t capacity = 0;
-    for (uint32_t number = 1;
-         number <= frame->line + CONTEXT_LINES && getline(&line, &capacity, file) >= 0; number++) {
+    for (uint32_t number = 1; number <= frame->line + CONTEXT_LINES; number++) {
+        /* A zero byte means UTF-16, or no text at all. */
+        const ssize_t length = getline(&line, &capacity, file);
+        if (length < 0 || strlen(line) < (size_t)length) {
+            break;
+        }
         if (number + CONTEXT_LINES >= frame->line) {
             print_source_line(out, frame, number, line);
         }

@@ -11,6 +11,7 @@ enum style { STYLE_PLAIN, STYLE_STRONG, STYLE_ERROR, STYLE_WARNING, STYLE_FAINT,
 struct terminal {
     FILE *stream;
     bool has_colour;
+    bool has_excerpts;
 };
 
 /* Colour is for terminals only, and NO_COLOR turns it off. */

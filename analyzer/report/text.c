@@ -227,8 +227,12 @@ static void print_summary(const struct terminal *out, const struct report *repor
 }
 
 void report_write_text(const struct report *report, FILE *stream) {
-    const struct terminal out = terminal_on(stream);
+    /* Each excerpt reads its file from the start, and a text trace may have a race on every line.
+     */
+    enum { FINDINGS_WITH_EXCERPTS = 200 };
+    struct terminal out = terminal_on(stream);
     for (size_t i = 0; i < report->findings.count; i++) {
+        out.has_excerpts = i < FINDINGS_WITH_EXCERPTS;
         print_finding(&out, report, &report->findings.items[i]);
     }
     print_remarks(&out, "warning", report->warnings.items, report->warnings.count);
