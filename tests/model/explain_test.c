@@ -107,6 +107,8 @@ static void serialize_says_what_stands_in_the_way(void **state) {
     expect_serialize("T1|w(a b)|1", STATUS_CLEAN, "recorded full;T1 write a%20b 0;");
     expect_serialize("a claim c; b observe s; a publish s; a unclaim c", STATUS_CLEAN,
                      "b observe s;a claim c;");
+    expect_serialize("a claim c; \x28\xb5\x2f\xfd tau", STATUS_CLEAN,
+                     " \x28\xb5\x2f\xfd tau;a claim c;");
     expect_serialize("a close p", STATUS_FINDINGS, "ill-formed");
     expect_serialize("a write x 0; b read x 0", STATUS_FINDINGS, "race");
     expect_serialize("a open p; a release m; b acquire m", STATUS_FINDINGS,

@@ -2,7 +2,7 @@
 #include "input/text/actions.h"
 #include "input/text/reader.h"
 
-enum { MAX_ARGUMENTS = 3 };
+enum { MAX_ARGUMENTS = 3, LEAST_SIGNATURE_BYTE = 0xfd };
 
 static const struct {
     size_t least;
@@ -101,7 +101,10 @@ static bool fail_for_action(const struct text_reader *reader, struct span word,
 }
 
 static void echo(FILE *out, struct span thread, const char *action, const struct span *arguments) {
-    fprintf(out, "%.*s %s", (int)thread.length, thread.text, action);
+    /* Any line may come first, where a name that is not UTF-8 could pass for a file's signature. */
+    const bool is_indented =
+        thread.text[0] == '(' || (unsigned char)thread.text[0] >= LEAST_SIGNATURE_BYTE;
+    fprintf(out, "%s%.*s %s", is_indented ? " " : "", (int)thread.length, thread.text, action);
     for (; arguments->length > 0; arguments++) {
         fprintf(out, " %.*s", (int)arguments->length, arguments->text);
     }
