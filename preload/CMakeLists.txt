@@ -9,7 +9,7 @@ file(GLOB shim_sources CONFIGURE_DEPENDS
 # hooks that pass floating-point values on may use it.
 set(general_sources ${shim_sources})
 list(FILTER general_sources INCLUDE REGEX "\\.c$")
-list(FILTER general_sources EXCLUDE REGEX "hooks/(format|string)_ranges\\.c$")
+list(FILTER general_sources EXCLUDE REGEX "hooks/(format|scan|string)_ranges\\.c$")
 set_source_files_properties(${general_sources} PROPERTIES COMPILE_OPTIONS -mgeneral-regs-only)
 
 add_library(shim SHARED ${shim_sources})

@@ -38,9 +38,13 @@ static bool search(const char *path, unsigned depth, struct path_list *list) {
     const char *separator = path[strlen(path) - 1] == '/' ? "" : "/";
     for (int i = 0; i < count; i++) {
         char *child = must_format("%s%s%s", path, separator, entries[i]->d_name);
-        if (is_trace_folder(child)) {
+        const bool may_be_folder = entries[i]->d_type != DT_REG;
+        if (may_be_folder && is_trace_folder(child)) {
             ARRAY_PUSH(list->paths, must_copy(child));
-        } else if (depth < DEEPEST_FOLDER && entries[i]->d_type != DT_LNK && is_folder(child)) {
+        }
+        /* Also within a trace: a child that has lost the way to its usual place records there. */
+        if (may_be_folder && depth < DEEPEST_FOLDER && entries[i]->d_type != DT_LNK &&
+            is_folder(child)) {
             search(child, depth + 1, list);
         }
         free(child);

@@ -4,13 +4,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static bool is_one_of(char letter, const char *set) {
-    while (*set && *set != letter) {
-        set++;
-    }
-    return *set;
-}
-
 /* A width or a precision; negative if there is none. */
 static int take_number(const char **cursor, va_list *arguments) {
     if (**cursor == '*') {

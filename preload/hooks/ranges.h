@@ -18,6 +18,13 @@ static inline void writes(const char *function, const void *start, size_t size) 
     gate_copies(function, NULL, 0, start, size);
 }
 
+static inline bool is_one_of(char letter, const char *set) {
+    while (*set && *set != letter) {
+        set++;
+    }
+    return *set;
+}
+
 /* With the terminator. These use the C library's own functions, whatever the program defines. */
 size_t string_size(const char *string);
 size_t string_size_within(const char *string, size_t limit);

@@ -73,6 +73,12 @@ HOOK_SYMBOL(HOOK_IN_RUNTIME, "pthread_mutex_unlock", int, loader_unlock,
     return real_loader_unlock(mutex);
 }
 
+/* The last thread to close a library runs its destructors, after every other user is done. */
+HOOK(HOOK_LIBC, int, dlclose, (void *library)) {
+    gate_event(TH_RELEASE, TH_CHANNEL, channel_named(CHANNEL_LOADER, 0, 0), 0);
+    return real_dlclose(library);
+}
+
 static void pass_exit_handlers(enum th_kind kind) {
     gate_event(kind, TH_CHANNEL, channel_named(CHANNEL_EXIT_HANDLERS, 0, 0), 0);
 }

@@ -188,19 +188,3 @@ RANGE_HOOK(char *, strsep, (char **rest, const char *delimiters)) {
     }
     return real_strsep(rest, delimiters);
 }
-
-#define NUMBER_HOOK(type, name)                                                                    \
-    RANGE_HOOK(type, name, (const char *string, char **end, int base)) {                           \
-        char *stop = NULL;                                                                         \
-        const type number = real_##name(string, &stop, base);                                      \
-        gate_copies(#name, string, stop ? (size_t)(stop - string) + 1 : 0, end,                    \
-                    end ? sizeof *end : 0);                                                        \
-        if (end && stop) {                                                                         \
-            *end = stop;                                                                           \
-        }                                                                                          \
-        return number;                                                                             \
-    }
-
-NUMBER_HOOK(long, strtol)
-NUMBER_HOOK(unsigned long, strtoul)
-NUMBER_HOOK(double, strtod)

@@ -17,7 +17,7 @@ enum { REGISTRATION_BITS = 16, BITS_PER_WORD = 64 };
 /* epoll_wait returns the program's data, not the descriptor. By a hash of both: descriptor + 1. */
 static _Atomic uint32_t registrations[1U << REGISTRATION_BITS];
 
-static void note(struct thread *thread, enum th_kind kind, uint64_t channel) {
+void channel_note(struct thread *thread, enum th_kind kind, uint64_t channel) {
     if (channel && thread_has_company()) {
         event_log(thread, kind, TH_CHANNEL, channel, 0);
     }
@@ -25,14 +25,14 @@ static void note(struct thread *thread, enum th_kind kind, uint64_t channel) {
 
 static void send_on(struct thread *thread, uint64_t descriptor) {
     if (thread_has_company()) {
-        note(thread, TH_RELEASE, descriptor_ends((uint32_t)descriptor).send);
+        channel_note(thread, TH_RELEASE, descriptor_ends((uint32_t)descriptor).send);
     }
 }
 
 static void send_to(struct thread *thread, uint64_t descriptor, uint64_t address, uint64_t size) {
     send_on(thread, descriptor);
     if (address && thread_has_company()) {
-        note(thread, TH_RELEASE, channel_at_address(address, (uint32_t)size));
+        channel_note(thread, TH_RELEASE, channel_at_address(address, (uint32_t)size));
     }
 }
 
@@ -48,20 +48,7 @@ static void send_messages(struct thread *thread, uint64_t descriptor, uint64_t f
 
 static void receive_on(struct thread *thread, uint64_t descriptor) {
     if (thread_has_company()) {
-        note(thread, TH_ACQUIRE, descriptor_ends((uint32_t)descriptor).receive);
-    }
-}
-
-static void send_signal(struct thread *thread, uint64_t number) {
-    if ((uint32_t)number) {
-        note(thread, TH_RELEASE, channel_named(CHANNEL_SIGNAL, (uint32_t)number, 0));
-    }
-}
-
-void channel_note_signal(struct thread *thread, const siginfo_t *info) {
-    note(thread, TH_ACQUIRE, channel_named(CHANNEL_SIGNAL, (uint32_t)info->si_signo, 0));
-    if (info->si_code == SI_TIMER) {
-        note(thread, TH_ACQUIRE, channel_named(CHANNEL_TIMERS, 0, 0));
+        channel_note(thread, TH_ACQUIRE, descriptor_ends((uint32_t)descriptor).receive);
     }
 }
 
@@ -75,7 +62,7 @@ static void register_descriptor(struct thread *thread, const uint64_t *argument)
         const uint64_t channel =
             channel_named(CHANNEL_EPOLL, (uint32_t)argument[0], event->data.u64);
         *registration_of(channel) = (uint32_t)argument[2] + 1;
-        note(thread, TH_RELEASE, channel);
+        channel_note(thread, TH_RELEASE, channel);
     }
 }
 
@@ -113,7 +100,7 @@ void channel_begin_syscall(struct thread *thread) {
         send_messages(thread, argument[0], argument[1], (uint32_t)argument[2]);
         break;
     case SYS_connect:
-        note(thread, TH_RELEASE, channel_at_address(argument[1], (uint32_t)argument[2]));
+        channel_note(thread, TH_RELEASE, channel_at_address(argument[1], (uint32_t)argument[2]));
         descriptors_forget((uint32_t)argument[0], (uint32_t)argument[0]);
         break;
     case SYS_close:
@@ -126,25 +113,6 @@ void channel_begin_syscall(struct thread *thread) {
         break;
     case SYS_epoll_ctl:
         register_descriptor(thread, argument);
-        break;
-    case SYS_rt_sigaction:
-        send_signal(thread, argument[1] ? argument[0] : 0);
-        break;
-    case SYS_kill:
-    case SYS_tkill:
-    case SYS_rt_sigqueueinfo:
-        send_signal(thread, argument[1]);
-        break;
-    case SYS_tgkill:
-    case SYS_rt_tgsigqueueinfo:
-        send_signal(thread, argument[2]);
-        break;
-    case SYS_timer_settime:
-        note(thread, TH_RELEASE, channel_named(CHANNEL_TIMERS, 0, 0));
-        break;
-    case SYS_msgsnd:
-    case SYS_mq_timedsend:
-        note(thread, TH_RELEASE, channel_named(CHANNEL_MESSAGES, 0, 0));
         break;
     default:
         break;
@@ -180,12 +148,15 @@ static void finish_epoll(struct thread *thread, uint32_t epoll, const struct epo
     for (long i = 0; i < count; i++) {
         const uint64_t channel = channel_named(CHANNEL_EPOLL, epoll, events[i].data.u64);
         const uint32_t registered = *registration_of(channel);
-        note(thread, TH_ACQUIRE, channel);
+        channel_note(thread, TH_ACQUIRE, channel);
         if (registered && events[i].events & (EPOLLIN | EPOLLPRI | EPOLLHUP | EPOLLRDHUP)) {
             receive_on(thread, registered - 1);
         }
     }
 }
+
+/* While its last owner was closing it, another thread may have looked the number up again. */
+static void renew_descriptor(uint32_t descriptor) { descriptors_forget(descriptor, descriptor); }
 
 void channel_finish_syscall(struct thread *thread, long result) {
     const uint64_t *argument = thread->syscall.argument;
@@ -201,10 +172,25 @@ void channel_finish_syscall(struct thread *thread, long result) {
     case SYS_recvmmsg:
     case SYS_splice:
     case SYS_tee:
+        receive_on(thread, argument[0]);
+        break;
     case SYS_accept:
     case SYS_accept4:
         receive_on(thread, argument[0]);
+        renew_descriptor((uint32_t)result);
         break;
+    case SYS_socket:
+    case SYS_open:
+    case SYS_openat:
+        renew_descriptor((uint32_t)result);
+        break;
+    case SYS_pipe:
+    case SYS_pipe2: {
+        const uint32_t *pair = as_pointer(argument[0]);
+        renew_descriptor(pair[0]);
+        renew_descriptor(pair[1]);
+        break;
+    }
     case SYS_poll:
     case SYS_ppoll:
         finish_poll(thread, as_pointer(argument[0]), result ? (uint32_t)argument[1] : 0);
@@ -238,13 +224,9 @@ void channel_finish_syscall(struct thread *thread, long result) {
     case SYS_dup3:
         descriptors_copy((uint32_t)argument[0], (uint32_t)result);
         break;
-    case SYS_rt_sigtimedwait:
-        channel_note_signal(thread, argument[1] ? as_pointer(argument[1])
-                                                : &(siginfo_t){.si_signo = (int)result});
-        break;
-    case SYS_msgrcv:
-    case SYS_mq_timedreceive:
-        note(thread, TH_ACQUIRE, channel_named(CHANNEL_MESSAGES, 0, 0));
+    case SYS_signalfd:
+    case SYS_signalfd4:
+        descriptors_listen((uint32_t)result, channel_named(CHANNEL_ANY_SIGNAL, 0, 0));
         break;
     default:
         break;

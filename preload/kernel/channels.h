@@ -8,7 +8,7 @@
 void channel_begin_syscall(struct thread *thread);
 void channel_finish_syscall(struct thread *thread, long result);
 
-/* A handler comes after the call that installed it, and after the one that sent its signal. */
-void channel_note_signal(struct thread *thread, const siginfo_t *info);
+/* Logs a release or an acquire of the channel, unless that is 0 or no other thread could care. */
+void channel_note(struct thread *thread, enum th_kind kind, uint64_t channel);
 
 #endif

@@ -1,5 +1,6 @@
 #include "kernel/confinement.h"
 
+#include "base/lock.h"
 #include "base/sys.h"
 #include "kernel/descriptors.h"
 #include "log/folder.h"
@@ -27,8 +28,11 @@ static void before_changing_user(uint32_t real, uint32_t effective, uint32_t sav
         stays_root |= ids[i] == 0;
     }
     if (was_root && !stays_root) {
+        /* The C library has all threads change their user at once. */
+        lock_take(&recorder_lock);
         folder_pin();
         folder_give_to(ids[EFFECTIVE]);
+        lock_drop(&recorder_lock);
     }
 }
 
@@ -74,7 +78,9 @@ bool confinement_begin_syscall(const struct syscall_state *call, long *result) {
     case SYS_chroot:
     case SYS_pivot_root:
     case SYS_setns:
+        lock_take(&recorder_lock);
         folder_pin();
+        lock_drop(&recorder_lock);
         break;
     case SYS_prctl:
         /* Without a filter, a call only asks whether the kernel has the feature. */

@@ -137,6 +137,10 @@ void descriptors_pair(uint32_t first, uint32_t second) {
     }
 }
 
+void descriptors_listen(uint32_t descriptor, uint64_t channel) {
+    remember(descriptor, (struct ends){.receive = channel});
+}
+
 void descriptors_copy(uint32_t from, uint32_t to) {
     struct ends ends;
     if (recall(from, &ends)) {

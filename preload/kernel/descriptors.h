@@ -12,7 +12,14 @@ enum channel_family {
     CHANNEL_ADDRESS,
     CHANNEL_EPOLL,
     CHANNEL_SIGNAL,
-    CHANNEL_TIMERS,
+    /* What a signalfd receives from. */
+    CHANNEL_ANY_SIGNAL,
+    /* Timers, and what the C library does in the background. */
+    CHANNEL_REQUESTS,
+    CHANNEL_KERNEL_AIO,
+    CHANNEL_SEMAPHORE,
+    CHANNEL_FILE_LOCK,
+    CHANNEL_STREAM,
     CHANNEL_MESSAGES,
     CHANNEL_EXIT_HANDLERS,
     CHANNEL_LOADER,
@@ -32,6 +39,8 @@ struct ends descriptor_ends(uint32_t descriptor);
 
 /* For descriptors that the kernel gives no identity: a socket pair, or an eventfd twice. */
 void descriptors_pair(uint32_t first, uint32_t second);
+/* For one that only receives. */
+void descriptors_listen(uint32_t descriptor, uint64_t channel);
 void descriptors_copy(uint32_t from, uint32_t to);
 void descriptors_forget(uint32_t first, uint32_t last);
 

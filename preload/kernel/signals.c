@@ -2,7 +2,7 @@
 
 #include "base/machine.h"
 #include "base/sys.h"
-#include "kernel/channels.h"
+#include "kernel/notices.h"
 #include "kernel/signal_actions.h"
 #include "kernel/signal_queue.h"
 #include "log/context.h"
@@ -175,7 +175,7 @@ static void enter_handler(void *argument) {
     thread->muted = 0;
     context_push(&thread->contexts, (pc + 1) % TH_ADDRESS_LIMIT, thread->cpu.reg[RSP]);
     context_push(&thread->contexts, (uint64_t)gate_return, (uint64_t)context);
-    channel_note_signal(thread, delivery->info);
+    notices_receive_signal(thread, delivery->info);
 
     uint64_t *registers = thread->cpu.reg;
     registers[RSP] = (uint64_t)context - sizeof(uint64_t);

@@ -6,6 +6,7 @@
 #include "kernel/confinement.h"
 #include "kernel/futexes.h"
 #include "kernel/mappings.h"
+#include "kernel/notices.h"
 #include "kernel/signal_actions.h"
 #include "kernel/signals.h"
 #include "kernel/tasks.h"
@@ -40,7 +41,7 @@ void syscall_begin(struct thread *thread, uint64_t next) {
     long result = 0;
     switch (call->number) {
     case SYS_rt_sigaction:
-        channel_begin_syscall(thread);
+        notices_begin_syscall(thread);
         syscall_answer(thread, signal_actions_change(call));
         break;
     case SYS_rt_sigreturn:
@@ -73,6 +74,7 @@ void syscall_begin(struct thread *thread, uint64_t next) {
             mappings_begin_syscall(thread);
             futex_begin_syscall(thread);
             channel_begin_syscall(thread);
+            notices_begin_syscall(thread);
         }
     }
 }
@@ -83,4 +85,5 @@ void syscall_finish(struct thread *thread, uint64_t next) {
     mappings_finish_syscall(thread, result);
     futex_finish_syscall(thread, result);
     channel_finish_syscall(thread, result);
+    notices_finish_syscall(thread, result);
 }

@@ -9,6 +9,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/random.h>
@@ -41,8 +42,8 @@ static bool is_the_folder(int descriptor) {
            status.st_ino == folder.inode;
 }
 
-static long open_path(const char *path) {
-    return SYS(SYS_open, path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+static long open_folder(int within, const char *path) {
+    return SYS(SYS_openat, within, path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
 }
 
 static long work_in_folder(void *argument) {
@@ -50,7 +51,7 @@ static long work_in_folder(void *argument) {
     if (folder.pinned >= 0 && is_the_folder(folder.pinned)) {
         return request->work(folder.pinned, request);
     }
-    const long directory = open_path(folder.path);
+    const long directory = open_folder(AT_FDCWD, folder.path);
     if (directory < 0) {
         return directory;
     }
@@ -104,12 +105,13 @@ static void make_parents(void) {
     }
 }
 
-static long make_folder(void *unused) {
-    (void)unused;
+/* Makes the trace's folder in `place`. If `within` is not AT_FDCWD, it is the way to that place. */
+static long make_folder_in(const char *place, int within) {
+    const char *way = folder.path + (within == AT_FDCWD ? 0 : text_length(place) + 1);
     long result = -EEXIST;
     for (unsigned suffix = 0; result == -EEXIST && suffix < MAX_SUFFIX; suffix++) {
         struct text path = text_in(folder.path, sizeof folder.path);
-        text_add(&path, settings.directory);
+        text_add(&path, place);
         text_add(&path, "/" TH_TRACE_PREFIX);
         text_add(&path, settings.program);
         text_add(&path, ".");
@@ -121,13 +123,13 @@ static long make_folder(void *unused) {
         if (path.length + 1 == path.capacity) {
             return -ENAMETOOLONG;
         }
-        result = SYS(SYS_mkdir, folder.path, S_IRWXU);
-        if (result == -ENOENT) {
+        result = SYS(SYS_mkdirat, within, way, S_IRWXU);
+        if (result == -ENOENT && within == AT_FDCWD && folder.pinned < 0) {
             make_parents();
-            result = SYS(SYS_mkdir, folder.path, S_IRWXU);
+            result = SYS(SYS_mkdirat, within, way, S_IRWXU);
         }
     }
-    const long directory = result < 0 ? result : open_path(folder.path);
+    const long directory = result < 0 ? result : open_folder(within, way);
     if (directory < 0) {
         return directory;
     }
@@ -140,17 +142,39 @@ static long make_folder(void *unused) {
     return status.st_uid == SYS(SYS_geteuid) || SYS(SYS_geteuid) == 0 ? 0 : -EPERM;
 }
 
-bool folder_create(void) {
-    if (folder.pinned >= 0 && is_the_folder(folder.pinned)) {
-        SYS(SYS_close, folder.pinned);
+static long make_folder(void *unused) {
+    (void)unused;
+    return make_folder_in(settings.directory, AT_FDCWD);
+}
+
+/* The process has one thread, so a brief descriptor goes unseen. The new folder takes over the
+ * parent's pin, since no path may lead to it. */
+static long make_nested_folder(const char *parent_path) {
+    long result = make_folder_in(parent_path, folder.pinned);
+    result = result < 0 ? result : open_folder(folder.pinned, text_base_name(folder.path));
+    if (result >= 0) {
+        SYS(SYS_dup3, result, folder.pinned, O_CLOEXEC);
+        SYS(SYS_close, result);
     }
-    folder.pinned = -1;
+    return result;
+}
+
+bool folder_create(void) {
+    static char parent_path[PATH_MAX];
+    memcpy(parent_path, folder.path, text_length(folder.path) + 1);
+    folder.pinned = folder.pinned >= 0 && is_the_folder(folder.pinned) ? folder.pinned : -1;
     folder.size = 0;
     folder.run = __builtin_ia32_rdtsc();
     SYS(SYS_getrandom, &folder.run, sizeof folder.run, GRND_NONBLOCK);
     /* There is one thread now, so nobody sees the mask change. */
     const long mask = SYS(SYS_umask, S_IRWXG | S_IRWXO);
-    const long result = run_with_private_files(make_folder, NULL, -1);
+    long result = run_with_private_files(make_folder, NULL, -1);
+    if (folder.pinned >= 0 && result < 0) {
+        result = make_nested_folder(parent_path);
+    } else if (folder.pinned >= 0) {
+        SYS(SYS_close, folder.pinned);
+        folder.pinned = -1;
+    }
     SYS(SYS_umask, mask);
     return report(result, "cannot create a trace in ", settings.directory);
 }
@@ -265,7 +289,7 @@ void folder_pin(void) {
     if (folder.pinned >= 0 && is_the_folder(folder.pinned)) {
         return;
     }
-    const long directory = open_path(folder.path);
+    const long directory = open_folder(AT_FDCWD, folder.path);
     if (directory < 0) {
         return;
     }

@@ -7,7 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Starts this process's trace. Also called in the child of a fork. */
+/* Starts this process's trace. Also called in the child of a fork, which falls back on its
+ * parent's pinned folder if it can no longer write to the usual place. */
 bool folder_create(void);
 uint64_t folder_run(void);
 
@@ -20,7 +21,8 @@ void *folder_map_tail(uint32_t number, size_t size, size_t span);
 bool folder_grow_tail(uint32_t number, size_t old_size, size_t size);
 void folder_remove_tails(uint32_t count);
 
-/* Before the program changes its root or its user: keeps a high descriptor to the folder. */
+/* Before the program changes its root or its user: keeps a high descriptor to the folder. Needs
+ * recorder_lock. */
 void folder_pin(void);
 /* That descriptor, or -1. */
 int folder_pinned(void);

@@ -5,6 +5,7 @@
 #include "process/thread.h"
 
 #include <errno.h>
+#include <linux/close_range.h>
 #include <sched.h>
 #include <time.h>
 
@@ -31,14 +32,21 @@ long run_without_signals(file_job *job, void *argument) {
 
 static bool is_denial(long result) { return result == -EACCES || result == -EPERM; }
 
+/* Takes a descriptor table of our own. Copies of the program's descriptors would keep its pipes
+ * and locks open, and a server may have many thousands: the kernel skips those that it would close
+ * anyway. */
+static void keep_only(int keep) {
+    if (SYS(SYS_close_range, keep + 1, UINT32_MAX, CLOSE_RANGE_UNSHARE) != 0) {
+        SYS(SYS_unshare, CLONE_FILES); /* Before Linux 5.9. */
+    } else if (keep > 0) {
+        SYS(SYS_close_range, 0, keep - 1);
+    }
+}
+
 static void run_task(void *argument, uint64_t given_rsp) {
     (void)given_rsp;
     struct task *task = argument;
-    /* Our copies would keep the program's pipes and locks open. */
-    if (task->keep > 0) {
-        SYS(SYS_close_range, 0, task->keep - 1);
-    }
-    SYS(SYS_close_range, task->keep + 1, UINT32_MAX);
+    keep_only(task->keep);
     task->result = task->job(task->argument);
     /* A program that has only set its privileges aside can lend them to this one task. */
     if (is_denial(task->result) && SYS(SYS_geteuid) != 0 && SYS(SYS_setresuid, -1, 0, -1) == 0) {
@@ -49,9 +57,9 @@ static void run_task(void *argument, uint64_t given_rsp) {
 /* A thread with its own descriptor table does the job while this one waits. */
 static long run_in_task(struct task *task) {
     _Alignas(16) uint8_t stack[TASK_STACK_SIZE];
-    const uint64_t request[6] = {SYS_clone,
-                                 CLONE_VM | CLONE_VFORK | CLONE_THREAD | CLONE_SIGHAND | CLONE_FS,
-                                 (uint64_t)stack + sizeof stack};
+    const uint64_t request[6] = {
+        SYS_clone, CLONE_VM | CLONE_VFORK | CLONE_THREAD | CLONE_SIGHAND | CLONE_FS | CLONE_FILES,
+        (uint64_t)stack + sizeof stack};
     const uint64_t mask = sys_set_signal_mask(ALL_SIGNALS);
     const long started = clone_onto_stack(request, run_task, task, stack + sizeof stack);
     sys_set_signal_mask(mask);

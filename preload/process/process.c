@@ -114,6 +114,19 @@ void process_restart_after_fork(struct thread *thread) {
     recorder_lock = (struct lock){0};
 }
 
+/* The call stack from the program's innermost frame, or all of it if the runtime acts alone. */
+static uint32_t program_context(struct thread *thread) {
+    const uint32_t whole = context_current(thread);
+    const struct context_state *contexts = &thread->contexts;
+    for (uint16_t depth = contexts->depth; contexts->frames[depth]; depth--) {
+        const struct module *module = modules_find(frame_address(contexts->frames[depth]));
+        if (!module || module->origin == ORIGIN_PROGRAM) {
+            return frame_context(contexts->frames[depth]);
+        }
+    }
+    return whole;
+}
+
 struct thread *process_add_thread(struct thread *parent, uint64_t handle, uint64_t stack,
                                   uint64_t stack_size) {
     lock_take(&recorder_lock);
@@ -128,7 +141,7 @@ struct thread *process_add_thread(struct thread *parent, uint64_t handle, uint64
         child->stack_size = stack_size;
         thread_set_handle(handle, child->stream.thread);
         event_log_record(parent, (struct th_record){.kind = TH_FORK,
-                                                    .context = context_current(parent),
+                                                    .context = program_context(parent),
                                                     .value = child->stream.thread});
         log_start(child, stack, stack_size);
     }
