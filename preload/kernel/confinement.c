@@ -1,10 +1,10 @@
 #include "kernel/confinement.h"
 
-#include "base/lock.h"
 #include "base/sys.h"
 #include "kernel/descriptors.h"
 #include "log/folder.h"
 #include "process/stop.h"
+#include "process/thread.h"
 
 #include <asm/prctl.h>
 #include <errno.h>
@@ -57,6 +57,13 @@ static bool spare_pinned_descriptor(const struct syscall_state *call, long *resu
 
 static void refuse_sandbox(void) {
     stop_recording(TH_GAP_UNSUPPORTED, "cannot write the trace under a seccomp filter", 0);
+    /* The filter may bind other threads too, so let those that are writing finish. */
+    lock_take(&recorder_lock);
+    for (struct thread *thread = thread_first(); thread; thread = thread->next) {
+        lock_take(&thread->stream.lock);
+        lock_drop(&thread->stream.lock);
+    }
+    lock_drop(&recorder_lock);
 }
 
 bool confinement_begin_syscall(const struct syscall_state *call, long *result) {

@@ -107,13 +107,14 @@ static bool decode_block(struct builder *builder, uint64_t pc) {
 static unsigned emit_verification(const struct builder *builder, uint8_t **mismatches) {
     const uint64_t pc = builder->instructions[0].pc;
     const uint64_t end = builder->instructions[builder->count - 1].next;
-    unsigned size = sizeof(uint64_t);
-    while (size > end - pc) {
-        size /= 2;
-    }
     unsigned count = 0;
-    for (uint64_t next = pc; next < end; next += size) {
-        const uint64_t address = next + size > end ? end - size : next;
+    unsigned size = 0;
+    for (uint64_t address = pc; address < end; address += size) {
+        /* Aligned, because the program may have turned alignment checks on. */
+        size = sizeof(uint64_t);
+        while (address % size || size > end - address) {
+            size /= 2;
+        }
         uint64_t expected = 0;
         memcpy(&expected, as_pointer(address), size);
         EMIT(MOV, reg(REG(R11)), imm((int64_t)address));

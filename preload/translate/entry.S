@@ -3,6 +3,7 @@
 #include <sys/syscall.h>
 
 #define SIG_SETMASK 2
+#define ALIGNMENT_CHECK (1 << 18)
 #define CPU(number) gs:[THREAD_CPU + 8 * number]
 
 /* Applies an operation to each register that lives in the machine, with its number. */
@@ -35,6 +36,12 @@ FUNCTION enter_recorder
         pushfq
         pop qword ptr gs:[THREAD_FLAGS]
         cld
+        /* Java sets this flag for a moment, to tell old processors apart. */
+        test dword ptr gs:[THREAD_FLAGS], ALIGNMENT_CHECK
+        jz 1f
+        push 0
+        popfq
+1:
         EACH_REGISTER SAVE
         mov gs:[THREAD_OPERAND], r10
         mov gs:[THREAD_TARGET], r11
