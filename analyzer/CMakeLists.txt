@@ -6,8 +6,20 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(ANALYZER_LIBRARIES REQUIRED IMPORTED_TARGET libdw libelf libzstd jansson)
 find_library(IBERTY_LIBRARY iberty REQUIRED)
+find_library(ZYDIS_LIBRARY Zydis REQUIRED)
 
 add_library(tracehook_analyzer STATIC
+  atomics/atomics.c
+  atomics/census.c
+  atomics/classify.c
+  atomics/doubts.c
+  atomics/forms.c
+  atomics/guarantees.c
+  atomics/load_use.c
+  atomics/standing.c
+  atomics/sync_words.c
+  atomics/taint.c
+  atomics/weaver.c
   base/address_map.c
   base/error.c
   base/files.c
@@ -91,7 +103,8 @@ add_library(tracehook_analyzer STATIC
 )
 target_include_directories(tracehook_analyzer PUBLIC .)
 target_link_libraries(tracehook_analyzer
-  PUBLIC tracehook_options PkgConfig::ANALYZER_LIBRARIES ${IBERTY_LIBRARY} Threads::Threads)
+  PUBLIC tracehook_options PkgConfig::ANALYZER_LIBRARIES ${IBERTY_LIBRARY} ${ZYDIS_LIBRARY}
+         Threads::Threads)
 # The trace's checksum needs SSE 4.2 in any case.
 target_compile_options(tracehook_analyzer PRIVATE -msse4.2 -mpopcnt $<$<NOT:$<CONFIG:Debug>>:-O3>)
 file(RELATIVE_PATH shim_from_command ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})

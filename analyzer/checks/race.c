@@ -4,8 +4,6 @@
 #include "checks/explain.h"
 #include "checks/shadow.h"
 
-enum { LAYOUT_SHIFT = 47 };
-
 /* The first conflict between two places in the code. */
 struct race {
     struct mark later;
@@ -23,6 +21,7 @@ struct race_check {
     struct run *run;
     struct sections *sections;
     struct trace *trace;
+    struct atomics *atomics;
     struct shadow *shadow;
     uint64_t current_length;
 
@@ -41,13 +40,16 @@ static uint64_t code_of(struct race_check *check, uint32_t site) {
     ARRAY_REACH(check->codes, site);
     if (check->codes.items[site] == 0) {
         const struct site found = trace_site(check->trace, site);
-        check->codes.items[site] = found.code ^ (uint64_t)found.layout << LAYOUT_SHIFT;
+        check->codes.items[site] = site_instruction(&found);
     }
     return check->codes.items[site];
 }
 
 static void note_conflict(void *context, const struct conflict *conflict) {
     struct race_check *check = context;
+    if (check->atomics != NULL && atomics_excuse(check->atomics, conflict)) {
+        return;
+    }
     const uint64_t one = code_of(check, conflict->earlier->site);
     const uint64_t other = code_of(check, conflict->later->site);
     const uint32_t number = pair_table_intern(&check->race_numbers, one < other ? one : other,
@@ -67,11 +69,13 @@ static void note_conflict(void *context, const struct conflict *conflict) {
     check->last_serial = conflict->serial;
 }
 
-struct race_check *race_check_new(struct run *run, struct sections *sections, struct trace *trace) {
+struct race_check *race_check_new(struct run *run, struct sections *sections, struct trace *trace,
+                                  struct atomics *atomics) {
     struct race_check *check = must_allocate(1, sizeof *check);
     check->run = run;
     check->sections = sections;
     check->trace = trace;
+    check->atomics = atomics;
     check->shadow = shadow_new(note_conflict, check);
     return check;
 }
@@ -170,7 +174,11 @@ static uint64_t id_of(const struct describer *describer, const struct race *race
 static void report_race(const struct race_check *check, const struct describer *describer,
                         const struct race *race) {
     const uint64_t id = id_of(describer, race);
-    if (report_recount(describer->report, FINDING_RACE, id, race->count)) {
+    const struct doubt *doubt =
+        check->atomics != NULL ? atomics_doubt(check->atomics, race->earlier.site, race->later.site)
+                               : NULL;
+    const enum finding_kind kind = doubt != NULL ? FINDING_UNCONFIRMED_RACE : FINDING_RACE;
+    if (report_recount(describer->report, kind, id, race->count)) {
         return;
     }
     /* In a recording, only the end of a block has no width of its own. */
@@ -181,7 +189,7 @@ static void report_race(const struct race_check *check, const struct describer *
     events[1] =
         explain_access(check, describer, &race->earlier, is_recorded ? ended_size : race->length);
     struct finding finding = {
-        .kind = FINDING_RACE,
+        .kind = kind,
         .id = id,
         .count = race->count,
         .events = events,
@@ -192,6 +200,9 @@ static void report_race(const struct race_check *check, const struct describer *
     const struct racing_access accesses[] = {racing_access(check, &race->later),
                                              racing_access(check, &race->earlier)};
     explain_enclosure(check->sections, describer, accesses, &finding);
+    if (doubt != NULL) {
+        doubt_explain(doubt, describer, &finding);
+    }
     report_add(describer->report, &finding);
 }
 

@@ -2,13 +2,16 @@
 #ifndef TRACEHOOK_CHECKS_RACE_H
 #define TRACEHOOK_CHECKS_RACE_H
 
+#include "atomics/atomics.h"
 #include "model/run.h"
 #include "model/sections.h"
 #include "report/describe.h"
 
 struct race_check;
 
-struct race_check *race_check_new(struct run *run, struct sections *sections, struct trace *trace);
+/* `atomics` is NULL for a text. */
+struct race_check *race_check_new(struct run *run, struct sections *sections, struct trace *trace,
+                                  struct atomics *atomics);
 void race_check_free(struct race_check *check);
 
 /* For every event, once the run has applied it. */

@@ -25,6 +25,9 @@ struct source_methods {
     /* Releases everything, the trace too. */
     void (*close)(struct source *source);
 
+    /* For recordings only: starts the same stream again, with the same numbers. */
+    void (*rewind)(struct source *source);
+
     /* For text, both optional and called after the stream has ended. */
     /* What the text calls the cell or lock at `address`, or NULL. The caller frees it. */
     char *(*name_address)(const struct source *source, uint64_t address);

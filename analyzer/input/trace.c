@@ -34,6 +34,18 @@ void trace_free(struct trace *trace) {
     pthread_mutex_destroy(&trace->sites_lock);
 }
 
+void trace_rewind(struct trace *trace, size_t problem_count) {
+    while (trace->thread_names.count > 0) {
+        free(trace->thread_names.items[--trace->thread_names.count]);
+    }
+    while (trace->modules.count > 0) {
+        free(trace->modules.items[--trace->modules.count].path);
+    }
+    while (trace->problems.count > problem_count) {
+        free(trace->problems.items[--trace->problems.count]);
+    }
+}
+
 uint32_t trace_add_thread(struct trace *trace, const char *name) {
     ARRAY_PUSH(trace->thread_names, must_copy(name));
     return (uint32_t)trace->thread_names.count - 1;
@@ -66,9 +78,9 @@ uint64_t trace_pop_frame(const struct trace *trace, uint32_t *stack) {
 }
 
 uint32_t trace_intern_site(struct trace *trace, struct site site) {
-    const uint32_t number =
-        pair_table_intern(&trace->site_numbers, (uint64_t)site.layout << 32 | site.stack,
-                          (uint64_t)site.via << 32 | site.width);
+    const uint32_t number = pair_table_intern(
+        &trace->site_numbers, (uint64_t)site.form << 62 | (uint64_t)site.layout << 32 | site.stack,
+        (uint64_t)site.via << 32 | site.width);
     if (number == trace->sites.count) {
         site.code = trace->stacks.pairs.items[site.stack].second;
         pthread_mutex_lock(&trace->sites_lock);

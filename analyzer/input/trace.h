@@ -23,6 +23,13 @@ struct module {
     uint32_t layout;
 };
 
+enum site_form {
+    SITE_PLAIN,
+    /* It only loads or only stores up to 8 bytes, so it may be atomic. */
+    SITE_SCALAR,
+    SITE_LOCKED,
+};
+
 /* A place in a recorded program, with its callers. */
 struct site {
     uint32_t stack;
@@ -34,7 +41,13 @@ struct site {
     uint32_t via;
     /* The innermost frame, or 0. It follows from `stack`. */
     uint64_t code;
+    enum site_form form;
 };
+
+/* Tells the instructions of a trace apart, whoever called them. */
+static inline uint64_t site_instruction(const struct site *site) {
+    return site->code ^ site->layout * TH_ADDRESS_LIMIT;
+}
 
 struct trace {
     char *path;
@@ -60,6 +73,8 @@ struct trace {
 
 void trace_init(struct trace *trace, const char *path, enum trace_format format);
 void trace_free(struct trace *trace);
+/* Forgets the threads, the modules and the problems past `problem_count`. Sites and names stay. */
+void trace_rewind(struct trace *trace, size_t problem_count);
 
 /* These copy the text and return a new number each time. */
 uint32_t trace_add_thread(struct trace *trace, const char *name);

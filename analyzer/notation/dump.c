@@ -3,11 +3,13 @@
 #include <inttypes.h>
 
 #include "base/printable.h"
+#include "checks/analysis.h"
 #include "input/text/actions.h"
 #include "input/text/text_source.h"
 #include "model/run.h"
 #include "model/sections.h"
 #include "notation/locations.h"
+#include "symbols/symbols.h"
 
 /* Where channels, which are numbers, stand among the objects' addresses. */
 #define FIRST_CHANNEL (TH_ADDRESS_LIMIT + 1)
@@ -26,8 +28,7 @@ struct dumped_thread {
 struct dump {
     FILE *out;
     const struct trace *trace;
-    /* A recording tells its mode in its first batch. */
-    bool owes_prologue;
+    struct atomics *atomics;
     struct run run;
     struct locations locations;
     /* Each live object's number, in place of a pointer. */
@@ -79,15 +80,34 @@ static void write_access(struct dump *dump, uint32_t thread, unsigned kind, uint
     }
 }
 
-static void write_line_access(struct dump *dump, uint32_t thread, const struct access *access) {
-    for (uint64_t mask = access->mask; mask != 0;) {
+static void write_bytes_of_line(struct dump *dump, uint32_t thread, unsigned kind, uint64_t line,
+                                uint64_t mask) {
+    while (mask != 0) {
         const uint64_t carried = mask + (mask & -mask);
         const uint64_t run = mask & ~carried;
-        write_access(dump, thread, access->is_write ? EVENT_WRITE : EVENT_READ,
-                     access->line * TH_LINE_SIZE + (unsigned)__builtin_ctzll(run),
+        write_access(dump, thread, kind, line * TH_LINE_SIZE + (unsigned)__builtin_ctzll(run),
                      (unsigned)__builtin_popcountll(run));
         mask &= ~run;
     }
+}
+
+/* Atomic accesses do not race with each other, which in the notation only reads can say. */
+static void write_line_access(struct dump *dump, uint32_t thread, const struct access *access) {
+    const uint64_t read =
+        access->is_write ? atomics_sheltered(dump->atomics, access) : access->mask;
+    write_bytes_of_line(dump, thread, EVENT_READ, access->line, read);
+    write_bytes_of_line(dump, thread, EVENT_WRITE, access->line, access->mask & ~read);
+}
+
+static void write_range(struct dump *dump, const struct event *event) {
+    if (event->address % TH_LINE_SIZE + event->value > TH_LINE_SIZE) {
+        write_access(dump, event->thread, event->kind, event->address, event->value);
+        return;
+    }
+    const struct access access = {event->address / TH_LINE_SIZE,
+                                  mask_of_range(event->address, event->value), event->site,
+                                  event->kind == EVENT_WRITE};
+    write_line_access(dump, event->thread, &access);
 }
 
 static void keep(void *context, void *number) { (void)context, (void)number; }
@@ -161,7 +181,8 @@ static void write_object_event(struct dump *dump, const struct event *event) {
     if ((renews && !starts_barrier) || type == TH_CONDITION) {
         return;
     }
-    begin_line(dump, event->thread, event->kind, event->detail & ~(unsigned)TH_TRIED);
+    begin_line(dump, event->thread, event->kind,
+               type == TH_ATOMIC ? type : event->detail & ~(unsigned)TH_TRIED);
     fprintf(dump->out, " sync%" PRIuPTR, object_number(dump, event, address));
     if (starts_barrier) {
         fprintf(dump->out, " %" PRIu64, event->value);
@@ -190,18 +211,19 @@ static void write_section_event(struct dump *dump, const struct event *event) {
     fprintf(dump->out, ".%" PRIu64 "\n", section.number);
 }
 
-static void write_event(struct dump *dump, struct event event, const struct access *accesses) {
+static void write_event(void *context, struct event event, const struct batch *batch) {
+    struct dump *dump = context;
     const bool holds_locks = held_set(&dump->run.held, event.thread) != NO_LOCKS;
     run_apply(&dump->run, &event);
     switch (event.kind) {
     case EVENT_ACCESSES:
         for (size_t i = 0; i < event.value; i++) {
-            write_line_access(dump, event.thread, &accesses[event.address + i]);
+            write_line_access(dump, event.thread, &batch->accesses[event.address + i]);
         }
         break;
     case EVENT_READ:
     case EVENT_WRITE:
-        write_access(dump, event.thread, event.kind, event.address, event.value);
+        write_range(dump, &event);
         break;
     case EVENT_END:
         write_bare(dump, event.thread, holds_locks ? EVENT_END : EVENT_TAU);
@@ -230,32 +252,13 @@ static void write_event(struct dump *dump, struct event event, const struct acce
 }
 
 static void write_batch(void *context, const struct batch *batch) {
-    struct dump *dump = context;
-    if (dump->owes_prologue) {
-        dump_prologue(dump->trace, dump->out);
-        dump->owes_prologue = false;
-    }
+    const struct dump *dump = context;
     for (size_t i = 0; i < batch->event_count; i++) {
-        write_event(dump, batch->events[i], batch->accesses);
+        atomics_take(dump->atomics, batch, i);
     }
 }
 
-struct dump *dump_attach(struct source *source, FILE *out) {
-    struct dump *dump = must_allocate(1, sizeof *dump);
-    dump->out = out;
-    dump->trace = &source->trace;
-    run_init(&dump->run, source->trace.format);
-    locations_init(&dump->locations);
-    if (source->trace.format == TRACE_RECORDED) {
-        source->tap = write_batch;
-        source->tap_context = dump;
-    } else {
-        text_source_echo(source, out);
-    }
-    return dump;
-}
-
-void dump_free(struct dump *dump) {
+static void dump_free(struct dump *dump) {
     for (size_t i = 0; i < dump->threads.count; i++) {
         for (size_t kind = 0; kind < SECTION_KIND_COUNT; kind++) {
             free(dump->threads.items[i].pending[kind].items);
@@ -266,7 +269,6 @@ void dump_free(struct dump *dump) {
     address_map_free(&dump->objects);
     locations_free(&dump->locations);
     run_free(&dump->run);
-    free(dump);
 }
 
 void dump_prologue(const struct trace *trace, FILE *out) {
@@ -285,14 +287,53 @@ static void write_problems(const struct trace *trace, FILE *out) {
 
 static void ignore(void *context, const struct batch *batch) { (void)context, (void)batch; }
 
-bool dump_source(struct source *source, FILE *out, struct error *error) {
-    struct dump *dump = dump_attach(source, out);
-    dump->owes_prologue = source->trace.format == TRACE_RECORDED;
-    if (!dump->owes_prologue) {
-        dump_prologue(&source->trace, out);
+/* The analysis comes first, because it finds the atomics. */
+static bool dump_recording(const struct describer *describer, FILE *out, bool has_prologue,
+                           struct error *error) {
+    struct source *source = describer->source;
+    struct atomics *atomics = atomics_new(&source->trace, describer->symbols);
+    bool is_read = analyze_with_atomics(describer, atomics, error);
+    if (is_read) {
+        struct dump dump = {.out = out, .trace = &source->trace, .atomics = atomics};
+        run_init(&dump.run, TRACE_RECORDED);
+        locations_init(&dump.locations);
+        if (has_prologue) {
+            dump_prologue(&source->trace, out);
+        }
+        source->methods->rewind(source);
+        atomics_begin_pass(atomics, NULL, write_event, &dump);
+        source->tap = write_batch;
+        source->tap_context = &dump;
+        is_read = source_drain(source, ignore, NULL, error);
+        source->tap = NULL;
+        source->tap_context = NULL;
+        dump_free(&dump);
     }
-    const bool is_read = source_drain(source, ignore, NULL, error);
-    dump_free(dump);
+    atomics_free(atomics);
+    return is_read;
+}
+
+bool dump_and_analyze(const struct describer *describer, FILE *out, struct error *error) {
+    if (describer->source->trace.format == TRACE_RECORDED) {
+        return dump_recording(describer, out, false, error);
+    }
+    text_source_echo(describer->source, out);
+    return analyze_with_atomics(describer, NULL, error);
+}
+
+bool dump_source(struct source *source, FILE *out, struct error *error) {
+    bool is_read = false;
+    if (source->trace.format == TRACE_RECORDED) {
+        struct report report = {0};
+        struct symbols *symbols = symbols_new(&report);
+        is_read = dump_recording(&(struct describer){source, symbols, &report}, out, true, error);
+        symbols_free(symbols);
+        report_free(&report);
+    } else {
+        dump_prologue(&source->trace, out);
+        text_source_echo(source, out);
+        is_read = source_drain(source, ignore, NULL, error);
+    }
     write_problems(&source->trace, out);
     return is_read;
 }

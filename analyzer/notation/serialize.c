@@ -132,9 +132,8 @@ enum status serialize_source(struct source *source, struct symbols *symbols, str
         return fail_to_keep(error);
     }
     FILE *dumped = must_have(fdopen(descriptor, "w"));
-    struct dump *dump = dump_attach(source, dumped);
-    const bool is_analysed = analyze_source(source, symbols, report, error);
-    dump_free(dump);
+    const bool is_analysed =
+        dump_and_analyze(&(struct describer){source, symbols, report}, dumped, error);
     enum status status = is_analysed ? refuse(report, error) : STATUS_UNUSABLE;
     if (status == STATUS_CLEAN) {
         status = reorder(&source->trace, dumped, out, error);

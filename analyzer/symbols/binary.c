@@ -76,3 +76,21 @@ bool binary_symbol(const struct binary *binary, uint64_t address, struct symbol 
     *symbol = (struct symbol){name, entry.st_size, offset};
     return name != NULL && *name != '\0' && offset < entry.st_size;
 }
+
+const uint8_t *binary_instructions(const struct binary *binary, uint64_t address, size_t *size) {
+    GElf_Addr bias = 0;
+    Elf *elf = dwfl_module_getelf(binary->module, &bias);
+    size_t file_size = 0;
+    const uint8_t *file = elf != NULL ? (const uint8_t *)elf_rawfile(elf, &file_size) : NULL;
+    GElf_Phdr segment;
+    for (int i = 0; file != NULL && gelf_getphdr(elf, i, &segment) != NULL; i++) {
+        const uint64_t offset = address - bias - segment.p_vaddr;
+        if (segment.p_type == PT_LOAD && (segment.p_flags & PF_X) != 0 &&
+            offset < segment.p_filesz && segment.p_offset <= file_size &&
+            segment.p_filesz <= file_size - segment.p_offset) {
+            *size = segment.p_filesz - offset;
+            return file + segment.p_offset + offset;
+        }
+    }
+    return NULL;
+}

@@ -22,5 +22,7 @@ void binary_close(struct binary *binary);
 Dwfl_Module *binary_module(const struct binary *binary);
 /* Finds a symbol only if it covers the address, never one that merely comes before it. */
 bool binary_symbol(const struct binary *binary, uint64_t address, struct symbol *symbol);
+/* The bytes of an executable segment from the address on, or NULL. */
+const uint8_t *binary_instructions(const struct binary *binary, uint64_t address, size_t *size);
 
 #endif

@@ -149,3 +149,10 @@ bool symbols_scope(struct symbols *symbols, const struct module *module, uint64_
     return known->binary != NULL &&
            debug_info_scope(known->debug_info, address - module->file.bias, scope);
 }
+
+const uint8_t *symbols_instructions(struct symbols *symbols, const struct module *module,
+                                    uint64_t address, size_t *size) {
+    const uint32_t number = binary_number(symbols, module);
+    const struct binary *binary = symbols->binaries.items[number].binary;
+    return binary != NULL ? binary_instructions(binary, address - module->file.bias, size) : NULL;
+}

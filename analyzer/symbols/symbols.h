@@ -27,4 +27,9 @@ const struct globals *symbols_globals(struct symbols *symbols, const struct modu
 bool symbols_scope(struct symbols *symbols, const struct module *module, uint64_t address,
                    struct code_scope *scope);
 
+/* The bytes of the file from the instruction at `address` on, or NULL. They last until
+ * symbols_free(). */
+const uint8_t *symbols_instructions(struct symbols *symbols, const struct module *module,
+                                    uint64_t address, size_t *size);
+
 #endif

@@ -132,8 +132,13 @@ static uint32_t shape_site(struct interpreter *interpreter, uint32_t stack,
     if (th_is_line_access(logged->record.kind)) {
         site.stack = trace_push_frame(interpreter->trace, stack, logged->record.extra + 1);
         site.width = logged->record.size;
+        site.form = (logged->record.detail & TH_SCALAR) != 0 ? SITE_SCALAR : SITE_PLAIN;
     } else if (logged->record.kind == TH_LOAD || logged->record.kind == TH_STORE) {
         site.width = (uint32_t)logged->record.value;
+        site.form = SITE_SCALAR;
+    } else if (logged->record.kind == TH_RELEASE && logged->record.detail == TH_ATOMIC) {
+        site.width = (uint32_t)logged->record.value;
+        site.form = SITE_LOCKED;
     } else if (logged->record.kind == TH_FREE) {
         site.via = interpreter->free_name;
     }

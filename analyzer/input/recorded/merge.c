@@ -30,6 +30,9 @@ struct merge {
     struct queue queue;
     /* A lost thread that nobody forks. Its gap begins with the trace. */
     uint32_t stray;
+    /* As the survey left them, so that a process that still runs gives the same stream again. */
+    ARRAY(struct cursor) unread_cursors;
+    size_t surveyed_problems;
 };
 
 static uint32_t member_of(struct merge *merge, uint32_t number) {
@@ -167,14 +170,22 @@ static bool fill(struct source *source, struct batch *batch, struct error *error
     return true;
 }
 
-static void close_merge(struct source *source) {
-    struct merge *merge = (struct merge *)source;
+static void dismiss_members(struct merge *merge) {
     for (size_t i = 0; i < merge->members.count; i++) {
         free(merge->members.items[i].speaker.contexts.items);
     }
+    merge->members.count = 0;
+    merge->queue.turns.count = 0;
+    pair_table_free(&merge->thread_numbers);
+    merge->thread_numbers = (struct pair_table){0};
+}
+
+static void close_merge(struct source *source) {
+    struct merge *merge = (struct merge *)source;
+    dismiss_members(merge);
     free(merge->members.items);
     free(merge->queue.turns.items);
-    pair_table_free(&merge->thread_numbers);
+    free(merge->unread_cursors.items);
     interpreter_free(&merge->interpreter);
     survey_free(&merge->survey);
     trace_free(&source->trace);
@@ -230,8 +241,23 @@ static uint32_t find_stray(struct merge *merge) {
     return number <= highest ? number : TH_NO_THREAD;
 }
 
+static void rewind_merge(struct source *source) {
+    struct merge *merge = (struct merge *)source;
+    dismiss_members(merge);
+    trace_rewind(&source->trace, merge->surveyed_problems);
+    merge->interpreter.layout = 0;
+    for (size_t i = 0; i < merge->survey.cursors.count; i++) {
+        struct cursor *cursor = &merge->survey.cursors.items[i];
+        cursor_free(cursor);
+        *cursor = merge->unread_cursors.items[i];
+        enrol(merge, cursor);
+    }
+    merge->stray = merge->queue.turns.count > 0 ? find_stray(merge) : TH_NO_THREAD;
+}
+
 struct source *recorded_open(const char *path, struct error *error) {
-    static const struct source_methods methods = {.fill = fill, .close = close_merge};
+    static const struct source_methods methods = {
+        .fill = fill, .close = close_merge, .rewind = rewind_merge};
     struct merge *merge = must_allocate(1, sizeof *merge);
     struct trace *trace = &merge->source.trace;
     merge->source.methods = &methods;
@@ -243,14 +269,15 @@ struct source *recorded_open(const char *path, struct error *error) {
     }
     interpreter_init(&merge->interpreter, trace);
     for (size_t i = 0; i < merge->survey.cursors.count; i++) {
-        enrol(merge, &merge->survey.cursors.items[i]);
+        ARRAY_PUSH(merge->unread_cursors, merge->survey.cursors.items[i]);
     }
+    merge->surveyed_problems = trace->problems.count;
+    rewind_merge(&merge->source);
     if (merge->queue.turns.count == 0) {
         fail(error, "%s: %s", path,
              trace->problems.count > 0 ? trace->problems.items[0] : "the trace is empty");
         close_merge(&merge->source);
         return NULL;
     }
-    merge->stray = find_stray(merge);
     return &merge->source;
 }

@@ -1,0 +1,241 @@
+#include "atomics/load_use.h"
+
+#include "atomics/taint.h"
+#include "base/pair_table.h"
+
+enum { MOST_STEPS = 2000, LONGEST_PATH = 250, MOST_DEPTH = MOST_CALLERS + 3, MOST_TWINS = 3 };
+
+struct path {
+    uint64_t address;
+    struct taint taint;
+    /* Outermost first. The first `recorded` of them are the load's own callers. */
+    uint64_t returns[MOST_DEPTH];
+    unsigned depth;
+    unsigned recorded;
+    unsigned length;
+    bool has_tested;
+    bool is_guarded;
+    bool does_more_than_spin;
+    /* The load's address may be another by now. */
+    bool has_moved;
+};
+
+struct search {
+    const struct load_place *place;
+    ZydisDecoder decoder;
+    struct instruction origin;
+    struct load_use use;
+    /* A queue, so that near uses are found first. */
+    ARRAY(struct path) paths;
+    struct pair_table visited;
+    /* Other loads of the same place: a compiler peels the first test off a loop. */
+    uint64_t twins[MOST_TWINS];
+    size_t twin_count;
+};
+
+static bool decode(const struct search *search, uint64_t address, struct instruction *instruction) {
+    size_t size = 0;
+    const uint8_t *code = search->place->read(search->place->context, address, &size);
+    instruction->address = address;
+    return code != NULL &&
+           ZYAN_SUCCESS(ZydisDecoderDecodeFull(&search->decoder, code, size, &instruction->decoded,
+                                               instruction->operands));
+}
+
+/* 0 unless the operand is relative to the instruction. */
+static uint64_t target_of(const struct instruction *instruction,
+                          const ZydisDecodedOperand *operand) {
+    ZyanU64 target = 0;
+    return ZYAN_SUCCESS(ZydisCalcAbsoluteAddress(&instruction->decoded, operand,
+                                                 instruction->address, &target))
+               ? target
+               : 0;
+}
+
+static uint64_t direct_target(const struct instruction *instruction) {
+    return instruction->operands[0].type == ZYDIS_OPERAND_TYPE_IMMEDIATE
+               ? target_of(instruction, instruction->operands)
+               : 0;
+}
+
+static void go_on(struct search *search, struct path path, uint64_t address) {
+    const uint64_t state = (uint64_t)path.depth << 4 | (uint64_t)path.has_tested << 3 |
+                           (uint64_t)path.is_guarded << 2 |
+                           (uint64_t)path.does_more_than_spin << 1 | path.has_moved;
+    const size_t known = search->visited.pairs.count;
+    path.address = address;
+    if (address != 0 && ++path.length < LONGEST_PATH &&
+        pair_table_intern(&search->visited, address, taint_hash(&path.taint) + state) == known) {
+        ARRAY_PUSH(search->paths, path);
+    }
+}
+
+static void close_loop(struct search *search, const struct path *path) {
+    const bool polls = path->has_tested && !path->has_moved;
+    search->use.is_polled |= polls;
+    search->use.is_spin |= polls && !path->does_more_than_spin;
+}
+
+static bool is_twin(const struct search *search, const struct instruction *instruction) {
+    const ZydisDecodedOperand *own = memory_operand(&search->origin);
+    const ZydisDecodedOperand *other = memory_operand(instruction);
+    if (other == NULL || other->actions != ZYDIS_OPERAND_ACTION_READ ||
+        other->mem.base != own->mem.base || other->mem.index != own->mem.index) {
+        return false;
+    }
+    return own->mem.base == ZYDIS_REGISTER_RIP
+               ? target_of(instruction, other) == target_of(&search->origin, own)
+               : other->mem.disp.value == own->mem.disp.value && other->size == own->size;
+}
+
+static void note_twin(struct search *search, uint64_t address) {
+    for (size_t i = 0; i < search->twin_count; i++) {
+        if (search->twins[i] == address) {
+            return;
+        }
+    }
+    if (search->twin_count < MOST_TWINS) {
+        search->twins[search->twin_count++] = address;
+    }
+}
+
+/* Unoptimised code loads the base anew in each round, so only arithmetic on it counts. */
+static bool moves_address(const struct search *search, const struct instruction *instruction) {
+    const ZydisDecodedOperandMem *own = &memory_operand(&search->origin)->mem;
+    const ZydisDecodedOperand *result = instruction->operands;
+    const ZydisMnemonic mnemonic = instruction->decoded.mnemonic;
+    if (result->type != ZYDIS_OPERAND_TYPE_REGISTER ||
+        (result->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE) == 0) {
+        return false;
+    }
+    const uint64_t written = register_bit(result->reg.value);
+    const bool is_arithmetic = mnemonic == ZYDIS_MNEMONIC_ADD || mnemonic == ZYDIS_MNEMONIC_SUB ||
+                               mnemonic == ZYDIS_MNEMONIC_INC || mnemonic == ZYDIS_MNEMONIC_DEC;
+    return (written & register_bit(own->index)) != 0 ||
+           (is_arithmetic && (written & register_bit(own->base)) != 0);
+}
+
+static void follow_call(struct search *search, struct path path, const struct instruction *call) {
+    const uint64_t next = call->address + call->decoded.length;
+    const struct load_place *place = search->place;
+    if (path.depth == path.recorded && path.depth < place->caller_count &&
+        place->callers[place->caller_count - 1 - path.depth] == next) {
+        close_loop(search, &path);
+        return;
+    }
+    path.is_guarded = false;
+    if (path.depth < MOST_DEPTH && taint_has_argument(&path.taint)) {
+        struct path callee = path;
+        callee.returns[callee.depth++] = next;
+        go_on(search, callee, direct_target(call));
+    }
+    taint_skip_call(&path.taint);
+    go_on(search, path, next);
+}
+
+static void follow_return(struct search *search, struct path path) {
+    if (path.depth > 0) {
+        taint_leave_frame(&path.taint, path.depth--);
+        path.recorded = path.depth < path.recorded ? path.depth : path.recorded;
+        path.is_guarded = false;
+        go_on(search, path, path.returns[path.depth]);
+    }
+}
+
+static void follow_branch(struct search *search, struct path path, const struct instruction *jump) {
+    search->use.is_tested |= path.taint.flags;
+    path.has_tested |= path.taint.flags;
+    path.is_guarded |= path.taint.flags;
+    path.does_more_than_spin |= !path.taint.flags;
+    go_on(search, path, direct_target(jump));
+    go_on(search, path, jump->address + jump->decoded.length);
+}
+
+static void follow_plain(struct search *search, struct path path,
+                         const struct instruction *instruction) {
+    const bool is_origin = path.length == 0;
+    if (!is_origin && path.has_tested && !path.has_moved && is_twin(search, instruction)) {
+        note_twin(search, instruction->address);
+    }
+    const struct taint_effects effects =
+        taint_step(&path.taint, instruction, path.depth, is_origin);
+    search->use.is_tested |= effects.dereferences;
+    if (effects.stores_taint || (effects.stores && path.is_guarded)) {
+        ARRAY_PUSH(search->use.stores, instruction->address);
+    }
+    path.does_more_than_spin |= effects.stores;
+    path.has_moved |= moves_address(search, instruction);
+    go_on(search, path, instruction->address + instruction->decoded.length);
+}
+
+static bool jumps_by_taint(const struct path *path, const struct instruction *jump) {
+    const ZydisDecodedOperand *target = jump->operands;
+    const ZydisRegister name = target->type == ZYDIS_OPERAND_TYPE_REGISTER ? target->reg.value
+                               : target->type == ZYDIS_OPERAND_TYPE_MEMORY ? target->mem.base
+                                                                           : ZYDIS_REGISTER_NONE;
+    return path->length == 0 || (path->taint.registers & register_bit(name)) != 0;
+}
+
+static void follow(struct search *search, struct path path) {
+    struct instruction instruction;
+    if (path.length > 0 && path.address == search->origin.address) {
+        close_loop(search, &path);
+        return;
+    }
+    if (!decode(search, path.address, &instruction)) {
+        return;
+    }
+    switch (instruction.decoded.meta.category) {
+    case ZYDIS_CATEGORY_CALL:
+        search->use.is_tested |= jumps_by_taint(&path, &instruction);
+        follow_call(search, path, &instruction);
+        break;
+    case ZYDIS_CATEGORY_UNCOND_BR:
+        search->use.is_tested |= jumps_by_taint(&path, &instruction);
+        go_on(search, path, direct_target(&instruction));
+        break;
+    case ZYDIS_CATEGORY_COND_BR:
+        follow_branch(search, path, &instruction);
+        break;
+    case ZYDIS_CATEGORY_RET:
+        follow_return(search, path);
+        break;
+    default:
+        if (instruction.decoded.mnemonic != ZYDIS_MNEMONIC_UD2 &&
+            instruction.decoded.mnemonic != ZYDIS_MNEMONIC_INT3) {
+            follow_plain(search, path, &instruction);
+        }
+    }
+}
+
+static void search_from(struct search *search, const struct load_place *place, uint64_t address) {
+    *search = (struct search){.place = place};
+    ZydisDecoderInit(&search->decoder, ZYDIS_MACHINE_MODE_LONG_64, ZYDIS_STACK_WIDTH_64);
+    if (!decode(search, address, &search->origin) || memory_operand(&search->origin) == NULL) {
+        return;
+    }
+    struct path first = {.address = address};
+    for (size_t i = place->caller_count; i-- > 0;) {
+        first.returns[first.depth++] = place->callers[i];
+    }
+    first.recorded = first.depth;
+    ARRAY_PUSH(search->paths, first);
+    for (size_t i = 0; i < search->paths.count && i < MOST_STEPS; i++) {
+        follow(search, search->paths.items[i]);
+    }
+    free(search->paths.items);
+    pair_table_free(&search->visited);
+}
+
+struct load_use load_use_find(const struct load_place *place) {
+    struct search search;
+    search_from(&search, place, place->address);
+    for (size_t i = 0; i < search.twin_count && !search.use.is_spin; i++) {
+        struct search twin;
+        search_from(&twin, place, search.twins[i]);
+        search.use.is_polled |= twin.use.is_polled;
+        search.use.is_spin |= twin.use.is_spin;
+        free(twin.use.stores.items);
+    }
+    return search.use;
+}

@@ -1,0 +1,47 @@
+/* Follows one loaded value through x86 instructions: registers, flags and a few stack slots. */
+#ifndef TRACEHOOK_ATOMICS_TAINT_H
+#define TRACEHOOK_ATOMICS_TAINT_H
+
+#include <Zydis/Zydis.h>
+#include <stdbool.h>
+
+enum { TAINTED_SLOTS = 6 };
+
+struct instruction {
+    uint64_t address;
+    ZydisDecodedInstruction decoded;
+    ZydisDecodedOperand operands[ZYDIS_MAX_OPERAND_COUNT];
+};
+
+/* All zeros is nothing. */
+struct taint {
+    /* See register_bit(). */
+    uint64_t registers;
+    /* Each names a call depth, a base register and a displacement, or is 0. */
+    uint64_t slots[TAINTED_SLOTS];
+    bool flags;
+};
+
+struct taint_effects {
+    /* The value was part of an address. */
+    bool dereferences;
+    /* These two are about memory other than the stack. */
+    bool stores;
+    bool stores_taint;
+};
+
+/* For a general or vector register of any width, otherwise 0. */
+uint64_t register_bit(ZydisRegister name);
+/* The explicit operand that touches memory, or NULL. */
+const ZydisDecodedOperand *memory_operand(const struct instruction *instruction);
+
+/* `is_origin` taints what the instruction loads. `depth` tells stack frames apart. */
+struct taint_effects taint_step(struct taint *taint, const struct instruction *instruction,
+                                unsigned depth, bool is_origin);
+bool taint_has_argument(const struct taint *taint);
+/* What is left after a call that is not followed. */
+void taint_skip_call(struct taint *taint);
+void taint_leave_frame(struct taint *taint, unsigned depth);
+uint64_t taint_hash(const struct taint *taint);
+
+#endif
