@@ -72,6 +72,7 @@ add_library(tracehook_analyzer STATIC
   input/trace.c
   model/ancestry.c
   model/barrier.c
+  model/benign.c
   model/blocks.c
   model/clock.c
   model/held.c

@@ -1,4 +1,4 @@
-/* Atomic sections and claims for C11 and C++ programs. docs/sections.md teaches them.
+/* Atomic sections and claims for C11 and C++ programs. See docs/sections.md and annotations.md.
  *
  * Sections are enforced, with or without the recorder; link with -ltracehook-sync.
  * Claims need no library and do nothing unless the recorder is preloaded.
@@ -22,6 +22,17 @@
 /* Claims that the program's own locking makes the rest of the block atomic. */
 #define TH_EXPECT_ATOMIC_SCOPE(name) TH_SCOPE_(th_claim_begin_(name), th_claim_end_)
 
+/* Whatever a thread did before TH_HAPPENS_BEFORE is ordered before whatever follows a later
+ * TH_HAPPENS_AFTER of the same pointer. Put the one before the hand-off and the other after it. */
+#define TH_HAPPENS_BEFORE(pointer) th_annotate_(TH_RELEASE_, (pointer), 0, TH_NULL_)
+#define TH_HAPPENS_AFTER(pointer) th_annotate_(TH_ACQUIRE_, (pointer), 0, TH_NULL_)
+
+/* Races on these bytes are not reported from now on, until the memory is freed. */
+#define TH_BENIGN_RACE(pointer, size, why) th_annotate_(TH_BENIGN_, (pointer), (size), (why))
+
+/* Earlier accesses to these bytes race with nothing: a pool is about to hand them out again. */
+#define TH_FRESH_MEMORY(pointer, size) th_annotate_(TH_FRESH_, (pointer), (size), TH_NULL_)
+
 /* ---- What the macros expand to. Names that end in an underscore are private. ---------------- */
 
 #ifdef __cplusplus
@@ -42,18 +53,23 @@ __attribute__((visibility("default"))) void th_atomic_end(const char *file, int 
 
 /* The numbers of these records in a trace. */
 enum th_annotation_ {
+    TH_RELEASE_ = 44,
+    TH_ACQUIRE_ = 45,
     TH_SECTION_OPEN_ = 56,
     TH_SECTION_CLOSE_ = 57,
     TH_CLAIM_OPEN_ = 58,
-    TH_CLAIM_CLOSE_ = 59
+    TH_CLAIM_CLOSE_ = 59,
+    TH_FRESH_ = 60,
+    TH_BENIGN_ = 61
 };
 
 /* Calls the recorder's th_annotate, if the process has one. Its address comes from the global
  * offset table, because a plain weak reference is fixed to null when a program is linked at a
  * fixed address. */
-TH_INLINE_ void th_annotate_(uint32_t kind, const void *object, uint64_t value, const char *name) {
+TH_INLINE_ void th_annotate_(uint32_t kind, const volatile void *object, uint64_t value,
+                             const char *name) {
 #if defined(__x86_64__) && defined(__ELF__)
-    void (*annotate)(uint32_t, const void *, uint64_t, const char *);
+    void (*annotate)(uint32_t, const volatile void *, uint64_t, const char *);
     __asm__(".weak th_annotate\n\t"
             "{movq th_annotate@GOTPCREL(%%rip), %0|mov %0, QWORD PTR th_annotate@GOTPCREL[rip]}"
             : "=r"(annotate));

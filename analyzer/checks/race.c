@@ -50,6 +50,10 @@ static void note_conflict(void *context, const struct conflict *conflict) {
     if (check->atomics != NULL && atomics_excuse(check->atomics, conflict)) {
         return;
     }
+    const uint64_t common = conflict->earlier->mask & conflict->later->mask;
+    if (benign_filter(&check->run->benign, conflict->address, common) == 0) {
+        return;
+    }
     const uint64_t one = code_of(check, conflict->earlier->site);
     const uint64_t other = code_of(check, conflict->later->site);
     const uint32_t number = pair_table_intern(&check->race_numbers, one < other ? one : other,

@@ -37,6 +37,7 @@ enum event_kind {
     EVENT_UNMAP,
     /* address, value: memory that is now fresh and no block, such as a module's span. */
     EVENT_FRESH,
+    EVENT_BENIGN,
 
     EVENT_INIT,
     EVENT_DESTROY,
@@ -56,6 +57,8 @@ enum event_kind {
 
 /* A detail of EVENT_FRESH. A module's load may be logged after its constructors used its locks. */
 #define FRESH_KEEPS_OBJECTS 1U
+/* Another: the memory stays part of its block. */
+#define FRESH_KEEPS_BLOCK 2U
 
 #define NO_SITE 0U
 #define NO_NAME 0U

@@ -9,6 +9,7 @@ void run_free(struct run *run) {
     objects_free(run->objects);
     held_free(&run->held);
     blocks_free(&run->blocks);
+    benign_free(&run->benign);
     order_free(run->order);
     free(run->births.items);
 }
@@ -49,8 +50,10 @@ static void change_memory(struct run *run, struct event *event) {
         event->value = blocks_end(&run->blocks, event->address, event->value);
         break;
     case EVENT_FRESH:
-        blocks_forget(&run->blocks, event->address, event->value);
-        if (event->detail == FRESH_KEEPS_OBJECTS) {
+        if ((event->detail & FRESH_KEEPS_BLOCK) == 0) {
+            blocks_forget(&run->blocks, event->address, event->value);
+        }
+        if ((event->detail & FRESH_KEEPS_OBJECTS) != 0) {
             return;
         }
         break;
@@ -58,6 +61,10 @@ static void change_memory(struct run *run, struct event *event) {
         break;
     }
     objects_forget(run->objects, event->address, event->value);
+    /* The write that ends a block is still harmless where the block was. */
+    if (event->kind != EVENT_FREE && event->kind != EVENT_UNMAP) {
+        benign_remove(&run->benign, event->address, event->value);
+    }
 }
 
 void run_apply(struct run *run, struct event *event) {
@@ -83,6 +90,14 @@ void run_apply(struct run *run, struct event *event) {
     case EVENT_UNMAP:
     case EVENT_FRESH:
         change_memory(run, event);
+        break;
+    case EVENT_BENIGN:
+        order_step(run->order, event->thread);
+        if ((event->detail & TH_REVOKED) != 0) {
+            benign_remove(&run->benign, event->address, event->value);
+        } else {
+            benign_add(&run->benign, event->address, event->value);
+        }
         break;
     case EVENT_INIT:
     case EVENT_DESTROY:

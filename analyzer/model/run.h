@@ -3,6 +3,7 @@
 #define TRACEHOOK_MODEL_RUN_H
 
 #include "input/trace.h"
+#include "model/benign.h"
 #include "model/blocks.h"
 #include "model/objects.h"
 
@@ -18,6 +19,7 @@ struct run {
     struct held held;
     struct objects *objects;
     struct blocks blocks;
+    struct benign benign;
     /* By thread. It may be shorter than the threads are many. */
     ARRAY(struct birth) births;
     bool joins_once;

@@ -62,8 +62,8 @@ static uint64_t lower(uint64_t one, uint64_t other) { return one < other ? one :
 
 /* Even one byte is written as a range: reordered, it may come to be its location's first mention.
  */
-static void write_access(struct dump *dump, uint32_t thread, unsigned kind, uint64_t start,
-                         uint64_t length) {
+static void write_cells(struct dump *dump, uint32_t thread, unsigned kind, uint64_t start,
+                        uint64_t length) {
     for (const uint64_t end = start + length; start < end;) {
         const struct piece *piece = locations_at(&dump->locations, start);
         if (piece->word == NULL) {
@@ -77,6 +77,16 @@ static void write_access(struct dump *dump, uint32_t thread, unsigned kind, uint
         fprintf(dump->out, " %" PRIu64 "..%" PRIu64 "\n", start - piece->base,
                 stop - 1 - piece->base);
         start = stop;
+    }
+}
+
+/* Benign bytes are left out, since the notation has no word for them. */
+static void write_access(struct dump *dump, uint32_t thread, unsigned kind, uint64_t start,
+                         uint64_t length) {
+    for (const uint64_t end = start + length; start < end;) {
+        const struct benign_range next = benign_next(&dump->run.benign, start, end);
+        write_cells(dump, thread, kind, start, next.start - start);
+        start = next.end;
     }
 }
 
@@ -131,7 +141,7 @@ static void write_memory_change(struct dump *dump, const struct event *event) {
                                         [EVENT_ALLOC] = "heap",
                                         [EVENT_MAP] = "mapping",
                                         [EVENT_FRESH] = "static"};
-    if (event->kind != EVENT_FRESH || event->detail != FRESH_KEEPS_OBJECTS) {
+    if (event->kind != EVENT_FRESH || (event->detail & FRESH_KEEPS_OBJECTS) == 0) {
         address_map_remove(&dump->objects, event->address, event->value, keep, NULL);
     }
     if (event->value == 0) {

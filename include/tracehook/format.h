@@ -111,6 +111,14 @@ enum th_kind {
     /* The same for a block that the program claims to be atomic. */
     TH_CLAIM_OPEN = 58,
     TH_CLAIM_CLOSE = 59,
+
+    /* address, value: memory whose earlier accesses no longer count. */
+    TH_FRESH = 60,
+    /* address, value: memory whose races are harmless, until it is reused. Flag: TH_REVOKED. */
+    TH_BENIGN = 61,
+    /* value: TH_READ or TH_WRITE. The thread's accesses of that kind do not count, until the same
+     * with TH_REVOKED. */
+    TH_IGNORE = 62,
 };
 
 enum th_mode { TH_MODE_FULL = 0, TH_MODE_SYNC = 1, TH_MODE_SAMPLE = 2 };
@@ -164,6 +172,7 @@ enum th_detail_flag {
     TH_FUTEX = 0x10,
     /* The instruction only loads or only stores up to 8 bytes, so it may be an atomic one. */
     TH_SCALAR = 0x10,
+    TH_REVOKED = 0x80,
 };
 
 /* A record as it stands in a tail. Where the kind has a payload, `size` bytes follow, padded

@@ -23,6 +23,7 @@ enum channel_family {
     CHANNEL_MESSAGES,
     CHANNEL_EXIT_HANDLERS,
     CHANNEL_LOADER,
+    CHANNEL_ANNOTATION,
 };
 
 struct ends {

@@ -4,9 +4,10 @@
 
 void event_log_record(struct thread *thread, struct th_record record) {
     stream_put_event(&thread->stream, record);
-    if (th_ends_footprint(record.kind)) {
+    if (th_ends_footprint(record.kind) || record.kind == TH_IGNORE) {
         filter_clear(&thread->filter);
-    } else if (record.kind == TH_FREE || record.kind == TH_MAP || record.kind == TH_UNMAP) {
+    } else if (record.kind == TH_FREE || record.kind == TH_MAP || record.kind == TH_UNMAP ||
+               record.kind == TH_FRESH || record.kind == TH_BENIGN) {
         filter_forget(&thread->filter, record.address,
                       record.value ? record.value : TH_ADDRESS_LIMIT);
     }

@@ -5,6 +5,7 @@
 #include "process/stop.h"
 #include "translate/branch.h"
 #include "translate/check.h"
+#include "translate/client_request.h"
 #include "translate/cold.h"
 #include "translate/irregular.h"
 #include "translate/regions.h"
@@ -149,6 +150,7 @@ static void emit_instructions(struct builder *builder) {
             stack_switch_emit(builder, instruction);
         } else if (instruction->flow == FLOW_NEXT || instruction->flow == FLOW_FAULT) {
             emit_copy(builder, instruction);
+            client_request_emit(builder, instruction);
             stack_switch_emit(builder, instruction);
         } else if (instruction->flow == FLOW_SYSCALL) {
             emit_syscall(builder, instruction);

@@ -28,6 +28,8 @@ enum service {
     SERVE_FINISH_SYSCALL,
     /* A struct stack_switch. */
     SERVE_STACK_SWITCH,
+    /* The address of the instruction. */
+    SERVE_CLIENT_REQUEST,
 };
 
 /* Saves the registers, calls serve() and ends in leave_recorder(). */

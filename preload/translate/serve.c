@@ -7,6 +7,7 @@
 #include "process/stop.h"
 #include "translate/block.h"
 #include "translate/branch.h"
+#include "translate/client_request.h"
 #include "translate/cold.h"
 #include "translate/entry.h"
 #include "translate/irregular.h"
@@ -130,6 +131,9 @@ void serve(struct thread *thread) {
         break;
     case SERVE_FINISH_SYSCALL:
         syscall_finish(thread, thread->operand);
+        break;
+    case SERVE_CLIENT_REQUEST:
+        client_request_log(thread, thread->operand);
         break;
     case SERVE_STACK_SWITCH:
         stack_switch_follow(thread, as_pointer(thread->operand));

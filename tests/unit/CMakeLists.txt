@@ -16,5 +16,6 @@ foreach(source IN LISTS sources)
   add_test(NAME unit/${topic} COMMAND unit_${name})
 endforeach()
 
-# It looks up its own source lines, whatever the build type.
+# These look up their own debug information, whatever the build type.
 target_compile_options(unit_report_test PRIVATE -g)
+target_compile_options(unit_statement_test PRIVATE -g)

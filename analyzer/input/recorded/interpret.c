@@ -21,6 +21,8 @@ static const uint8_t event_kinds[UINT8_MAX + 1] = {
     [TH_MAP] = EVENT_MAP,
     [TH_FREE] = EVENT_FREE,
     [TH_UNMAP] = EVENT_UNMAP,
+    [TH_FRESH] = EVENT_FRESH,
+    [TH_BENIGN] = EVENT_BENIGN,
     [TH_INIT] = EVENT_INIT,
     [TH_DESTROY] = EVENT_DESTROY,
     [TH_LOCK] = EVENT_LOCK,
@@ -173,6 +175,7 @@ static void keep_in_address_space(struct event *event) {
     case EVENT_FREE:
     case EVENT_UNMAP:
     case EVENT_FRESH:
+    case EVENT_BENIGN:
         event->address = at_most(event->address, TH_ADDRESS_LIMIT);
         event->value = at_most(event->value, TH_ADDRESS_LIMIT - event->address);
         event->slack =
@@ -214,6 +217,8 @@ static void add_event(struct interpreter *interpreter, const struct speaker *spe
         event->name = name_of(interpreter, record->address);
     } else if (event->kind == EVENT_ALLOC) {
         event->slack = record->size;
+    } else if (record->kind == TH_FRESH) {
+        event->detail = FRESH_KEEPS_OBJECTS | FRESH_KEEPS_BLOCK;
     } else if (event->kind == EVENT_FRESH) {
         event->detail = record->kind == TH_MODULE_LOAD ? FRESH_KEEPS_OBJECTS : 0;
     }
@@ -243,6 +248,11 @@ static bool check_record(const struct speaker *speaker, const struct th_record *
     return is_defined(speaker, record->context) || fail(damage, "a context is not defined");
 }
 
+static bool is_ignored(const struct speaker *speaker, unsigned kind) {
+    return (speaker->ignores_reads && (kind == TH_READ || event_kinds[kind] == EVENT_READ)) ||
+           (speaker->ignores_writes && (kind == TH_WRITE || event_kinds[kind] == EVENT_WRITE));
+}
+
 bool interpret(struct interpreter *interpreter, struct speaker *speaker,
                const struct logged_record *logged, struct batch *batch, struct error *damage) {
     const struct th_record *record = &logged->record;
@@ -251,6 +261,9 @@ bool interpret(struct interpreter *interpreter, struct speaker *speaker,
     ARRAY_REACH(speaker->contexts, empty_context);
     if (!check_record(speaker, record, damage)) {
         return false;
+    }
+    if (is_ignored(speaker, record->kind)) {
+        return true;
     }
     switch (record->kind) {
     case TH_READ:
@@ -264,6 +277,10 @@ bool interpret(struct interpreter *interpreter, struct speaker *speaker,
         replace_text(&trace->names.items[name], logged->payload, record->size);
         return true;
     }
+    case TH_IGNORE:
+        *(record->value == TH_READ ? &speaker->ignores_reads : &speaker->ignores_writes) =
+            (record->detail & TH_REVOKED) == 0;
+        return true;
     case TH_TICK:
         return true;
     case TH_PROCESS:

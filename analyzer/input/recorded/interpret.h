@@ -19,6 +19,9 @@ struct interpreter {
 struct speaker {
     uint32_t index;
     ARRAY(struct context) contexts;
+    /* While either is set, each of its records must go through interpret(). */
+    bool ignores_reads;
+    bool ignores_writes;
 };
 
 void interpreter_init(struct interpreter *interpreter, struct trace *trace);

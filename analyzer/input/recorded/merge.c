@@ -158,10 +158,14 @@ static bool fill(struct source *source, struct batch *batch, struct error *error
     while (merge->queue.turns.count > 0 && has_room(batch)) {
         const uint32_t member = merge->queue.turns.items[0].thread;
         const uint32_t thread = index_of(merge, member);
-        const size_t count = decoder_take_accesses(
-            &merge->survey.cursors.items[member].decoder,
-            merge->members.items[member].speaker.contexts.items, merge->interpreter.layout,
-            batch->accesses + batch->access_count, BATCH_ACCESSES - 1 - batch->access_count);
+        const struct speaker *speaker = &merge->members.items[member].speaker;
+        const size_t count =
+            speaker->ignores_reads || speaker->ignores_writes
+                ? 0
+                : decoder_take_accesses(&merge->survey.cursors.items[member].decoder,
+                                        speaker->contexts.items, merge->interpreter.layout,
+                                        batch->accesses + batch->access_count,
+                                        BATCH_ACCESSES - 1 - batch->access_count);
         if (count > 0) {
             commit_accesses(batch, thread, count);
         }
