@@ -40,7 +40,7 @@ void atomics_free(struct atomics *atomics) {
     census_free(&atomics->census);
     census_free(&atomics->reported);
     classifier_free(&atomics->classifier);
-    pair_table_free(&atomics->guarantees.ranges);
+    guarantees_free(&atomics->guarantees);
     free(atomics->foresight.notices.items);
     free(atomics->doubts);
     sync_words_free(&atomics->words);
@@ -72,6 +72,10 @@ static bool may_be_atomic(struct atomics *atomics, uint32_t site) {
     return forms_of(&atomics->forms, site).form != SITE_PLAIN;
 }
 
+static bool is_bookkeeping(struct atomics *atomics, uint32_t site) {
+    return guarantees_cover(&atomics->guarantees, forms_of(&atomics->forms, site).code);
+}
+
 static uint64_t bytes_of_words(const struct atomics *atomics, uint64_t line, bool candidates) {
     struct word_walk walk = sync_words_in(&atomics->words, line, UINT64_MAX);
     uint64_t mask = 0;
@@ -93,7 +97,9 @@ bool atomics_excuse(struct atomics *atomics, const struct conflict *conflict) {
     const uint64_t mask = conflict->earlier->mask & conflict->later->mask &
                           ~guarantees_in(&atomics->guarantees, line) &
                           ~(are_scalar ? bytes_of_words(atomics, line, false) : 0);
-    if (mask == 0) {
+    /* Scalar conflicts in an OpenMP runtime go to the census, which makes sync words of them. */
+    if (mask == 0 || (!are_scalar && is_bookkeeping(atomics, conflict->earlier->site) &&
+                      is_bookkeeping(atomics, conflict->later->site))) {
         return true;
     }
     const struct clash clash = {
@@ -107,6 +113,9 @@ bool atomics_excuse(struct atomics *atomics, const struct conflict *conflict) {
 }
 
 uint64_t atomics_sheltered(struct atomics *atomics, const struct access *access) {
+    if (is_bookkeeping(atomics, access->site)) {
+        return access->mask;
+    }
     uint64_t mask =
         bytes_of_words(atomics, access->line, false) | bytes_of_words(atomics, access->line, true);
     mask = mask != 0 && may_be_atomic(atomics, access->site) ? mask : 0;

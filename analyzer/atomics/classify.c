@@ -1,8 +1,6 @@
 #include "atomics/classify.h"
 
-#include <string.h>
-
-#include "base/files.h"
+#include "atomics/guarantees.h"
 
 /* What a word's meetings say of it, in the absence of evidence. */
 struct profile {
@@ -30,16 +28,8 @@ void classifier_free(struct classifier *classifier) {
     pair_table_free(&classifier->sync_rivalries);
 }
 
-/* Its words are the synchronisation of the program that uses it. */
 static bool is_in_openmp_runtime(const struct trace *trace, const struct site *site) {
-    static const char *const runtimes[] = {"libgomp.so", "libgomp-", "libomp.so", "libiomp5.so"};
-    const struct module *module = trace_module_at(trace, site->code - 1, site->layout);
-    for (size_t i = 0; module != NULL && i < COUNT_OF(runtimes); i++) {
-        if (strncmp(last_component(module->path), runtimes[i], strlen(runtimes[i])) == 0) {
-            return true;
-        }
-    }
-    return false;
+    return is_openmp_runtime(trace_module_at(trace, site->code - 1, site->layout));
 }
 
 static enum evidence evidence_of(struct classifier *classifier, const struct side *side,
@@ -169,10 +159,13 @@ static struct profile *make_profiles(struct classifier *classifier, const struct
 }
 
 /* Threads that all update a word from its old value lose updates, unless they take turns by it. */
-static bool is_candidate(const struct profile *profile, const struct word *word) {
+static bool may_hand_off(const struct profile *profile, const struct word *word) {
     const bool has_writers = __builtin_popcountll(word->writers) > 1;
-    return !profile->is_plain && profile->is_tested &&
-           !(has_writers && profile->is_updated && !profile->has_spin);
+    return profile->is_tested && !(has_writers && profile->is_updated && !profile->has_spin);
+}
+
+static bool may_be_gauge(const struct profile *profile, const struct word *word) {
+    return word->loaders != 0 && !profile->is_tested && !profile->is_updated;
 }
 
 bool find_candidate_words(struct classifier *classifier, const struct census *census) {
@@ -184,9 +177,11 @@ bool find_candidate_words(struct classifier *classifier, const struct census *ce
     for (size_t i = 0; i < census->meetings.count; i++) {
         const struct meeting *meeting = &census->meetings.items[i];
         struct word word = census->words.items[meeting->word];
-        if (is_candidate(&profiles[meeting->word], &word)) {
+        const struct profile *profile = &profiles[meeting->word];
+        word.is_gauge = may_be_gauge(profile, &word);
+        if (!profile->is_plain && (word.is_gauge || may_hand_off(profile, &word))) {
             word.is_candidate = true;
-            word.is_polled = profiles[meeting->word].is_polled;
+            word.is_polled = profile->is_polled;
             has_news |= adopt(classifier, meeting, &word);
         }
     }

@@ -25,7 +25,8 @@ static struct merit *merit_of(const struct scales *scales, const struct word *wo
 }
 
 static bool is_trusted(const struct scales *scales, const struct word *word) {
-    return word->is_polled || merit_of(scales, word)->explains_a_race;
+    return word->is_gauge ? word->is_polled && word->is_stored_again
+                          : word->is_polled || merit_of(scales, word)->explains_a_race;
 }
 
 static const struct word *candidate_of(const struct scales *scales, const struct meeting *meeting) {
@@ -48,7 +49,7 @@ static unsigned likelihood(const struct scales *scales, const struct word *word,
         (word->loaders & thread_bit(clash->sides[1].thread)) != 0,
         word->is_polled,
     };
-    unsigned score = word->is_candidate;
+    unsigned score = word->is_candidate && !word->is_gauge;
     for (size_t i = 0; i < COUNT_OF(passes) && score > 0; i++) {
         score = score * 2 + passes[i];
     }

@@ -4,14 +4,22 @@
 
 #include "base/files.h"
 
+void guarantees_free(struct guarantees *guarantees) {
+    pair_table_free(&guarantees->data);
+    pair_table_free(&guarantees->openmp_code);
+}
+
+static bool is_named(const struct module *module, const char *prefix) {
+    return module != NULL && strncmp(last_component(module->path), prefix, strlen(prefix)) == 0;
+}
+
 static bool is_cxx_library(const struct module *module) {
-    static const char *const libraries[] = {"libstdc++.so", "libc++.so"};
-    for (size_t i = 0; i < COUNT_OF(libraries); i++) {
-        if (strncmp(last_component(module->path), libraries[i], strlen(libraries[i])) == 0) {
-            return true;
-        }
-    }
-    return false;
+    return is_named(module, "libstdc++.so") || is_named(module, "libc++.so");
+}
+
+bool is_openmp_runtime(const struct module *module) {
+    return is_named(module, "libgomp.so") || is_named(module, "libgomp-") ||
+           is_named(module, "libomp.so") || is_named(module, "libiomp5.so");
 }
 
 /* The linker may have moved a stream into the program, under a name with a version. */
@@ -33,34 +41,48 @@ static bool is_standard_stream(const char *name) {
 
 bool guarantees_learn(struct guarantees *guarantees, const struct census *census,
                       struct trace *trace, struct symbols *symbols) {
-    const size_t known = guarantees->ranges.pairs.count;
+    const size_t known = guarantees->data.pairs.count + guarantees->openmp_code.pairs.count;
     for (size_t i = 0; i < census->rivalries.count; i++) {
         const struct clash *clash = &census->rivalries.items[i].first;
         const uint64_t address = clash_address(clash);
-        const struct module *module =
-            trace_module_at(trace, address, trace_site(trace, clash->sides[1].site).layout);
-        if (module != NULL && is_cxx_library(module)) {
-            pair_table_intern(&guarantees->ranges, module->start, module->start + module->size);
+        const struct site site = trace_site(trace, clash->sides[1].site);
+        const struct module *code = trace_module_at(trace, site.code - 1, site.layout);
+        const struct module *module = trace_module_at(trace, address, site.layout);
+        if (is_openmp_runtime(code)) {
+            pair_table_intern(&guarantees->openmp_code, code->start, code->start + code->size);
+        }
+        if (is_cxx_library(module)) {
+            pair_table_intern(&guarantees->data, module->start, module->start + module->size);
         } else if (module != NULL && symbols != NULL) {
             const struct finding_memory memory = symbols_data(symbols, module, address);
             if (is_standard_stream(memory.name)) {
                 const uint64_t start = address - memory.offset;
-                pair_table_intern(&guarantees->ranges, start, start + memory.size);
+                pair_table_intern(&guarantees->data, start, start + memory.size);
             }
         }
     }
-    return guarantees->ranges.pairs.count > known;
+    return guarantees->data.pairs.count + guarantees->openmp_code.pairs.count > known;
 }
 
 uint64_t guarantees_in(const struct guarantees *guarantees, uint64_t line) {
     const uint64_t base = line * TH_LINE_SIZE;
     uint64_t mask = 0;
-    for (size_t i = 0; i < guarantees->ranges.pairs.count; i++) {
-        const struct pair range = guarantees->ranges.pairs.items[i];
+    for (size_t i = 0; i < guarantees->data.pairs.count; i++) {
+        const struct pair range = guarantees->data.pairs.items[i];
         if (range.first < base + TH_LINE_SIZE && range.second > base) {
             const uint64_t start = range.first > base ? range.first : base;
             mask |= mask_of_range(start, range.second - start);
         }
     }
     return mask;
+}
+
+bool guarantees_cover(const struct guarantees *guarantees, uint64_t code) {
+    for (size_t i = 0; i < guarantees->openmp_code.pairs.count; i++) {
+        const struct pair range = guarantees->openmp_code.pairs.items[i];
+        if (code % TH_ADDRESS_LIMIT > range.first && code % TH_ADDRESS_LIMIT <= range.second) {
+            return true;
+        }
+    }
+    return false;
 }

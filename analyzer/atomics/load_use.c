@@ -5,6 +5,8 @@
 
 enum { MOST_STEPS = 2000, LONGEST_PATH = 250, MOST_DEPTH = MOST_CALLERS + 3, MOST_TWINS = 3 };
 
+enum way { WAY_NONE, WAY_TAKEN, WAY_NOT_TAKEN };
+
 struct path {
     uint64_t address;
     struct taint taint;
@@ -13,7 +15,9 @@ struct path {
     unsigned depth;
     unsigned recorded;
     unsigned length;
-    bool has_tested;
+    /* At the first branch on the value. */
+    enum way way;
+    /* It has passed such a branch, and no call or return since. */
     bool is_guarded;
     bool does_more_than_spin;
     /* The load's address may be another by now. */
@@ -28,6 +32,9 @@ struct search {
     /* A queue, so that near uses are found first. */
     ARRAY(struct path) paths;
     struct pair_table visited;
+    /* Each store with a way that leads to it, and those that were guarded there. */
+    struct pair_table ways_to_stores;
+    ARRAY(uint64_t) guarded_stores;
     /* Other loads of the same place: a compiler peels the first test off a loop. */
     uint64_t twins[MOST_TWINS];
     size_t twin_count;
@@ -59,7 +66,7 @@ static uint64_t direct_target(const struct instruction *instruction) {
 }
 
 static void go_on(struct search *search, struct path path, uint64_t address) {
-    const uint64_t state = (uint64_t)path.depth << 4 | (uint64_t)path.has_tested << 3 |
+    const uint64_t state = (uint64_t)path.depth << 5 | (uint64_t)path.way << 3 |
                            (uint64_t)path.is_guarded << 2 |
                            (uint64_t)path.does_more_than_spin << 1 | path.has_moved;
     const size_t known = search->visited.pairs.count;
@@ -71,7 +78,7 @@ static void go_on(struct search *search, struct path path, uint64_t address) {
 }
 
 static void close_loop(struct search *search, const struct path *path) {
-    const bool polls = path->has_tested && !path->has_moved;
+    const bool polls = path->way != WAY_NONE && !path->has_moved;
     search->use.is_polled |= polls;
     search->use.is_spin |= polls && !path->does_more_than_spin;
 }
@@ -144,24 +151,31 @@ static void follow_return(struct search *search, struct path path) {
 
 static void follow_branch(struct search *search, struct path path, const struct instruction *jump) {
     search->use.is_tested |= path.taint.flags;
-    path.has_tested |= path.taint.flags;
+    const bool is_first_test = path.taint.flags && path.way == WAY_NONE;
     path.is_guarded |= path.taint.flags;
     path.does_more_than_spin |= !path.taint.flags;
+    path.way = is_first_test ? WAY_TAKEN : path.way;
     go_on(search, path, direct_target(jump));
+    path.way = is_first_test ? WAY_NOT_TAKEN : path.way;
     go_on(search, path, jump->address + jump->decoded.length);
 }
 
 static void follow_plain(struct search *search, struct path path,
                          const struct instruction *instruction) {
     const bool is_origin = path.length == 0;
-    if (!is_origin && path.has_tested && !path.has_moved && is_twin(search, instruction)) {
+    if (!is_origin && path.way != WAY_NONE && !path.has_moved && is_twin(search, instruction)) {
         note_twin(search, instruction->address);
     }
     const struct taint_effects effects =
         taint_step(&path.taint, instruction, path.depth, is_origin);
     search->use.is_tested |= effects.dereferences;
-    if (effects.stores_taint || (effects.stores && path.is_guarded)) {
+    if (effects.stores_taint) {
         ARRAY_PUSH(search->use.stores, instruction->address);
+    } else if (effects.stores) {
+        pair_table_intern(&search->ways_to_stores, instruction->address, path.way);
+        if (path.is_guarded) {
+            ARRAY_PUSH(search->guarded_stores, instruction->address);
+        }
     }
     path.does_more_than_spin |= effects.stores;
     path.has_moved |= moves_address(search, instruction);
@@ -208,6 +222,17 @@ static void follow(struct search *search, struct path path) {
     }
 }
 
+/* A store that both ways lead to does not depend on the branch. */
+static void add_guarded_stores(struct search *search) {
+    for (size_t i = 0; i < search->guarded_stores.count; i++) {
+        const uint64_t store = search->guarded_stores.items[i];
+        if (pair_table_find(&search->ways_to_stores, store, WAY_TAKEN) == NO_PAIR ||
+            pair_table_find(&search->ways_to_stores, store, WAY_NOT_TAKEN) == NO_PAIR) {
+            ARRAY_PUSH(search->use.stores, store);
+        }
+    }
+}
+
 static void search_from(struct search *search, const struct load_place *place, uint64_t address) {
     *search = (struct search){.place = place};
     ZydisDecoderInit(&search->decoder, ZYDIS_MACHINE_MODE_LONG_64, ZYDIS_STACK_WIDTH_64);
@@ -223,6 +248,9 @@ static void search_from(struct search *search, const struct load_place *place, u
     for (size_t i = 0; i < search->paths.count && i < MOST_STEPS; i++) {
         follow(search, search->paths.items[i]);
     }
+    add_guarded_stores(search);
+    free(search->guarded_stores.items);
+    pair_table_free(&search->ways_to_stores);
     free(search->paths.items);
     pair_table_free(&search->visited);
 }

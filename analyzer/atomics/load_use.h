@@ -28,7 +28,7 @@ struct load_use {
     bool is_polled;
     /* That loop stores nothing and tests nothing else. */
     bool is_spin;
-    /* The instructions that store the value, or that a branch on it leads to without a call. */
+    /* The instructions that store the value, or that only one way of a branch on it leads to. */
     ARRAY(uint64_t) stores;
 };
 

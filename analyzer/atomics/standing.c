@@ -243,7 +243,8 @@ void standing_add(struct standing *standing, uint32_t thread, const struct acces
     struct word_walk walk = sync_words_in(standing->words, access->line, access->mask);
     bool is_new = false;
     for (const struct word *word; (word = word_walk_next(&walk)) != NULL;) {
-        if (subscribe(standing, thread, number_of(standing, word), access->is_write)) {
+        if (!word->is_gauge &&
+            subscribe(standing, thread, number_of(standing, word), access->is_write)) {
             const struct audience *audience = &standing->audiences[number_of(standing, word)];
             const struct strand *strand = strand_of(standing, thread);
             const bool may_be_seen = audience->subscribers.count > 1 ||

@@ -17,7 +17,11 @@ struct word {
     uint8_t width;
     /* Only the shape of the code suggests that it synchronises. */
     bool is_candidate;
+    /* A candidate whose value decides nothing, so it orders nothing. It may be a relaxed atomic if
+     * it is both polled and stored again and again. */
+    bool is_gauge;
     bool is_polled;
+    bool is_stored_again;
     /* A candidate that turned out to be a race. */
     bool is_rejected;
     /* In a pass: the address is now in such a life. */

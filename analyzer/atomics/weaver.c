@@ -21,7 +21,8 @@ void weaver_free(struct weaver *weaver) {
     if (weaver->standing != NULL) {
         standing_free(weaver->standing);
     }
-    pair_table_free(&weaver->loads);
+    pair_table_free(&weaver->occasions);
+    free(weaver->releases.items);
     *weaver = (struct weaver){0};
 }
 
@@ -35,17 +36,29 @@ static struct word_walk words_of(const struct weaver *weaver, const struct event
                          mask_of_range(event->address, event->value > 0 ? event->value : 1));
 }
 
+static void count_release(struct weaver *weaver, uint32_t thread) {
+    ARRAY_REACH(weaver->releases, thread);
+    weaver->releases.items[thread]++;
+}
+
+static bool is_repeated(struct weaver *weaver, const struct word *word, uint32_t thread,
+                        uint32_t occasion) {
+    const size_t known = weaver->occasions.pairs.count;
+    return pair_table_intern(&weaver->occasions, (uintptr_t)word,
+                             (uint64_t)thread << 32 | occasion) < known;
+}
+
+/* A thread that releases between two loads may be reading handed-over data, round after round. */
 static void note_load(struct weaver *weaver, const struct event *event, struct word *word) {
-    const size_t known = weaver->loads.pairs.count;
-    word->is_polled =
-        word->is_polled || pair_table_intern(&weaver->loads, (uintptr_t)word,
-                                             (uint64_t)event->thread << 32 | event->site) < known;
+    ARRAY_REACH(weaver->releases, event->thread);
+    const uint32_t occasion = word->is_gauge ? ~weaver->releases.items[event->thread] : event->site;
+    word->is_polled = word->is_polled || is_repeated(weaver, word, event->thread, occasion);
 }
 
 static void acquire_words(struct weaver *weaver, const struct event *event, bool candidates) {
     struct word_walk walk = words_of(weaver, event);
     for (struct word *word; (word = word_walk_next(&walk)) != NULL;) {
-        if (word->is_candidate == candidates) {
+        if (word->is_candidate == candidates && !word->is_gauge) {
             standing_acquire(weaver->standing, event->thread, word);
         }
         if (word->is_candidate && candidates) {
@@ -54,10 +67,15 @@ static void acquire_words(struct weaver *weaver, const struct event *event, bool
     }
 }
 
-static void release_words(const struct weaver *weaver, const struct event *event) {
+static void release_words(struct weaver *weaver, const struct event *event) {
     struct word_walk walk = words_of(weaver, event);
-    for (const struct word *word; (word = word_walk_next(&walk)) != NULL;) {
-        standing_release(weaver->standing, event->thread, word);
+    for (struct word *word; (word = word_walk_next(&walk)) != NULL;) {
+        if (!word->is_gauge) {
+            standing_release(weaver->standing, event->thread, word);
+            count_release(weaver, event->thread);
+        } else if (!word->is_stored_again) {
+            word->is_stored_again = is_repeated(weaver, word, event->thread, event->site);
+        }
     }
 }
 
@@ -176,6 +194,7 @@ void weaver_take(struct weaver *weaver, const struct batch *batch, size_t index)
     standing_catch_up(weaver->standing, event->thread);
     if (ends_footprint(event->kind)) {
         standing_end_footprint(weaver->standing, event->thread);
+        count_release(weaver, event->thread);
     }
     take_stamped(weaver, event);
     standing_end_step(weaver->standing, event->thread);

@@ -27,8 +27,10 @@ struct weaver {
     const struct event *cause;
     bool is_in_turn;
     uint32_t turn_thread;
-    /* Word, thread and site of the loads of candidates. */
-    struct pair_table loads;
+    /* The accesses to candidates, to notice those that repeat. */
+    struct pair_table occasions;
+    /* Counts each thread's. */
+    ARRAY(uint32_t) releases;
     uint64_t overtaken_count;
 };
 

@@ -7,10 +7,14 @@
 
 /* A small program keeps exact order for long. In a large one, most sites are a hot loop's. */
 enum { GENEROUS_RUNS = 256, GENEROUS_EVENTS = 1 << 17, FRUGAL_RUNS = 8 };
+/* A site that stays at one address may be a flag or an index, and is worth some more. */
+enum { REPEATS_OF_A_SITE = 1 << 13, REPEATS_OF_ALL = 1 << 15 };
 
 /* Threads count without locking: a lost count only prolongs the logging. */
 struct cold_site {
     uint32_t runs;
+    uint32_t repeats;
+    uint64_t address;
 };
 
 /* One translation of a site. */
@@ -24,6 +28,7 @@ struct cold_use {
 
 static struct map sites_by_pc;
 static uint32_t generous_events;
+static uint32_t all_repeats;
 
 static bool is_cold(const struct cold_site *site) {
     return !site || site->runs < (generous_events < GENEROUS_EVENTS ? GENEROUS_RUNS : FRUGAL_RUNS);
@@ -91,6 +96,22 @@ void cold_emit(struct builder *builder, const struct instruction *instruction,
     }
 }
 
+static void count_run(const struct thread *thread, const struct cold_use *use) {
+    struct cold_site *site = use->site;
+    if (use->kind == TH_STORE && thread->cold_address == thread->unfinished_address) {
+        /* It releases a spin lock, whose locked instruction costs two events anyway. */
+        site->runs = 0;
+    } else if (site->address == thread->cold_address && site->repeats < REPEATS_OF_A_SITE &&
+               all_repeats < REPEATS_OF_ALL) {
+        site->repeats++;
+        all_repeats++;
+    } else {
+        site->runs++;
+        generous_events += generous_events < GENEROUS_EVENTS;
+    }
+    site->address = thread->cold_address;
+}
+
 void cold_log(struct thread *thread) {
     struct cold_use *use = thread->cold_use;
     if (!use) {
@@ -103,10 +124,7 @@ void cold_log(struct thread *thread) {
                                                              .address = thread->cold_address,
                                                              .value = use->size});
     }
-    use->site->runs++;
-    if (generous_events < GENEROUS_EVENTS) {
-        generous_events++;
-    }
+    count_run(thread, use);
     if (use->block && !is_cold(use->site)) {
         lock_take(&recorder_lock);
         if (use->block) {
