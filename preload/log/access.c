@@ -3,7 +3,14 @@
 #include "base/sys.h"
 #include "log/context.h"
 
-_Static_assert(TAIL_MAX_RECORDS <= UINT16_MAX, "a merge hint holds an index into the tail");
+#include <limits.h>
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+/* MOST_LINES is how many one access can touch. */
+enum { MOST_LINES = 2 };
+
+_Static_assert(TAIL_MAX_RECORDS <= UINT16_MAX, "a filter entry holds an index into the tail");
 
 /* No program maps the first page or the kernel's half, so such an access can only fault. */
 static inline bool is_mappable(uint64_t address, uint64_t size) {
@@ -11,36 +18,30 @@ static inline bool is_mappable(uint64_t address, uint64_t size) {
            size <= TH_ADDRESS_LIMIT - address;
 }
 
-/* The stream has room for one record. */
-static inline __attribute__((always_inline)) void log_line(struct thread *thread,
-                                                           enum filter_side side, uint64_t line,
-                                                           uint64_t mask, uint64_t site,
-                                                           uint32_t context) {
+/* Adds the bytes to the record that this site has made of the line since the last event, or
+ * appends one, for which the stream has room. miss.c has this in assembly. */
+ALWAYS_INLINE void log_line(struct thread *thread, enum filter_side side,
+                            struct filter_entry *entry, uint64_t mask, uint64_t site,
+                            uint32_t context) {
     struct stream *stream = &thread->stream;
-    const struct th_record record = {.kind = side == FILTER_WRITES ? TH_WRITE : TH_READ,
-                                     .detail = (uint8_t)(site >> SITE_DETAIL_SHIFT),
-                                     .size = (uint16_t)(site >> SITE_SIZE_SHIFT),
-                                     .context = context,
-                                     .address = line,
-                                     .value = mask,
-                                     .extra = site % TH_ADDRESS_LIMIT};
-    uint16_t *hint =
-        &thread->filter
-             .merge_hints[((line >> TH_LINE_SHIFT) + (hash_word(site) >> 48)) % MERGE_SLOTS];
-    struct th_record *earlier = stream_records(stream) + *hint;
-    if (*hint - stream->segment < stream->count - stream->segment && earlier->address == line &&
-        earlier->extra == record.extra && record_head(earlier) == record_head(&record)) {
-        stream_widen(stream, earlier, mask);
+    const uint64_t head = (side == FILTER_WRITES ? TH_WRITE : TH_READ) |
+                          site >> SITE_DETAIL_SHIFT << CHAR_BIT | (uint64_t)context << 32;
+    const uint64_t pc = site % TH_ADDRESS_LIMIT;
+    uint16_t *hint = &entry->hints[hint_for(pc)];
+    const uint32_t index = *hint;
+    struct th_record *latest = stream_records(stream) + index;
+    filter_add(entry, side, mask);
+    if (index - stream->segment < stream->count - stream->segment &&
+        latest->address == entry->line && latest->extra == pc && record_head(latest) == head) {
+        stream_widen(stream, latest, mask);
     } else {
         *hint = (uint16_t)stream->count;
-        stream_put(stream, record);
+        stream_put_words(stream, head, entry->line, mask, pc);
     }
-    filter_add(&thread->filter, side, line, mask);
 }
 
 /* The context, if it is at most one cached step from a known one, or 0. */
-static inline __attribute__((always_inline)) uint32_t
-nearby_context(struct context_state *contexts) {
+ALWAYS_INLINE uint32_t nearby_context(struct context_state *contexts) {
     uint64_t *top = &contexts->frames[contexts->depth];
     if (__builtin_expect(frame_context(*top) != 0, 1) || !*top) {
         return frame_context(*top);
@@ -54,21 +55,30 @@ nearby_context(struct context_state *contexts) {
     return entry->context;
 }
 
-static inline __attribute__((always_inline)) bool try_log(enum filter_side side, uint64_t address,
-                                                          uint64_t site) {
+/* An access that crosses a line always misses the inline check, even if nothing of it is new. */
+ALWAYS_INLINE void log_lines(struct thread *thread, enum filter_side side, uint64_t address,
+                             uint64_t site, uint32_t context) {
+    const uint64_t end = address + (site >> SITE_SIZE_SHIFT);
+    for (uint64_t line = line_of(address); line < end; line += TH_LINE_SIZE) {
+        const uint64_t mask = line_mask(line, address, end);
+        struct filter_entry *entry = filter_claim(&thread->filter, line);
+        if (entry->unlogged[side] & mask) {
+            log_line(thread, side, entry, mask, site, context);
+        }
+    }
+}
+
+ALWAYS_INLINE bool try_log(enum filter_side side, uint64_t address, uint64_t site) {
     struct thread *thread = thread_self();
-    const unsigned size = (unsigned)(site >> SITE_SIZE_SHIFT);
-    const unsigned offset = address % TH_LINE_SIZE;
     if (thread->muted) {
         return true;
     }
     const uint32_t context = nearby_context(&thread->contexts);
-    if (!context || offset + size > TH_LINE_SIZE || !is_mappable(address, 0) ||
-        thread->stream.count >= thread->stream.capacity) {
+    if (!context || !is_mappable(address, TH_LINE_SIZE) ||
+        thread->stream.count + MOST_LINES > thread->stream.capacity) {
         return false;
     }
-    log_line(thread, side, address - offset, UINT64_MAX >> (TH_LINE_SIZE - size) << offset, site,
-             context);
+    log_lines(thread, side, address, site, context);
     return true;
 }
 
@@ -81,41 +91,36 @@ bool access_try_write(uint64_t address, uint64_t site) {
 }
 
 void access_log(struct thread *thread, enum filter_side side, uint64_t address, uint64_t site) {
-    const uint64_t size = site >> SITE_SIZE_SHIFT;
-    if (thread->muted || !is_mappable(address, size)) {
+    if (thread->muted || !is_mappable(address, site >> SITE_SIZE_SHIFT)) {
         return;
     }
-    for (uint64_t line = line_of(address); line < address + size; line += TH_LINE_SIZE) {
-        const uint64_t mask = line_mask(line, address, address + size);
-        if (!filter_has(&thread->filter, side, line, mask)) {
-            const uint32_t context = context_current(thread);
-            if (stream_reserve(&thread->stream, 1)) {
-                log_line(thread, side, line, mask, site, context);
-            }
-        }
+    filter_tune(&thread->filter);
+    const uint32_t context = context_current(thread);
+    if (stream_reserve(&thread->stream, MOST_LINES)) {
+        log_lines(thread, side, address, site, context);
     }
 }
 
 /* Whether any byte is new to the filter. It learns as much of the range as it can hold. */
-static bool admit_range(struct thread *thread, enum filter_side side, uint64_t address,
-                        uint64_t size) {
-    if (thread->muted || !size || !is_mappable(address, size)) {
+ALWAYS_INLINE bool admit_range(struct thread *thread, enum filter_side side, uint64_t address,
+                               uint64_t size) {
+    if (!size || thread->muted || !is_mappable(address, size)) {
         return false;
     }
-    const uint64_t reach = (uint64_t)FILTER_LINES * TH_LINE_SIZE;
+    const uint64_t reach = (uint64_t)filter_lines(&thread->filter) * TH_LINE_SIZE;
     const uint64_t end = address + (size < reach ? size : reach);
-    bool is_new = size > reach;
+    uint64_t unlogged = size > reach;
     for (uint64_t line = line_of(address); line < end; line += TH_LINE_SIZE) {
         const uint64_t mask = line_mask(line, address, end);
-        if (!filter_has(&thread->filter, side, line, mask)) {
-            filter_add(&thread->filter, side, line, mask);
-            is_new = true;
-        }
+        struct filter_entry *entry = filter_claim(&thread->filter, line);
+        unlogged |= entry->unlogged[side] & mask;
+        filter_add(entry, side, mask);
     }
-    return is_new;
+    return unlogged != 0;
 }
 
 static void put_range(struct thread *thread, enum filter_side side, struct th_record record) {
+    filter_tune(&thread->filter);
     record.kind = side == FILTER_WRITES ? TH_WRITE_RANGE : TH_READ_RANGE;
     if (stream_reserve(&thread->stream, 1)) {
         stream_put(&thread->stream, record);

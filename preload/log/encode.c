@@ -10,6 +10,19 @@ static inline uint8_t *put_varint(uint8_t *out, uint64_t value) {
     return out;
 }
 
+/* For numbers whose length is a matter of chance: no branch to mispredict. It may write 8 bytes. */
+static inline uint8_t *put_random_varint(uint8_t *out, uint64_t value) {
+    if (value >> 28) {
+        return put_varint(out, value);
+    }
+    const unsigned more = (unsigned)(63 - __builtin_clzll(value | 1)) * 37 >> 8;
+    uint64_t bytes = value + (value & ~0x3fffULL) * 3;
+    bytes += bytes & 0x3f803f80;
+    bytes |= 0x808080ULL >> (24 - 8 * more);
+    memcpy(out, &bytes, sizeof bytes);
+    return out + more + 1;
+}
+
 static inline uint64_t zigzag(int64_t value) {
     return ((uint64_t)value << 1) ^ (uint64_t)(value >> 63);
 }
@@ -66,14 +79,14 @@ void encode_frame(struct encoder *encoder, const struct th_record *records, size
     const unsigned bits = count < 256 ? 7 : ENCODER_SHAPE_BITS;
     memset(encoder->shapes, 0, sizeof(struct shape) << bits);
 
-    for (size_t i = 0; i < count; i += record_span(&records[i])) {
+    for (size_t i = 0; i < count; i++) {
         const struct th_record *record = &records[i];
         const uint64_t head = record_head(record);
         const uint64_t extra = th_is_stamped(record->kind) ? 0 : record->extra;
         const uint64_t hash = (head * 0xff51afd7ed558ccd + extra) * 0x9e3779b97f4a7c15;
         struct shape *shape = &encoder->shapes[hash >> (64 - bits)];
         if (shape->head == head && shape->extra == extra && shape->number) {
-            shapes = put_varint(shapes, shape->number);
+            shapes = put_random_varint(shapes, shape->number);
         } else {
             *shape = (struct shape){.head = head, .extra = extra, .number = ++shape_count};
             shapes = put_shape(shapes, record);
@@ -83,16 +96,17 @@ void encode_frame(struct encoder *encoder, const struct th_record *records, size
         const uint64_t value = record->value;
         shape->address = record->address;
         if (th_is_line_access(record->kind)) {
-            addresses = put_varint(addresses, zigzag(distance >> TH_LINE_SHIFT));
+            addresses = put_random_varint(addresses, zigzag(distance >> TH_LINE_SHIFT));
             values = put_mask(values, value, record->size, shape->mask);
             shape->mask = value;
             continue;
         }
-        addresses = put_varint(addresses, zigzag(distance));
+        addresses = put_random_varint(addresses, zigzag(distance));
         values = put_varint(values, value);
         if (th_has_payload(record->kind)) {
             memcpy(values, record + 1, record->size);
             values += record->size;
+            i += record_span(record) - 1;
         }
         if (th_is_stamped(record->kind)) {
             stamps = put_varint(stamps, record->extra - stamp);

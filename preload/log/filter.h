@@ -1,62 +1,80 @@
 /* Remembers which bytes a thread has logged since its last release. Translated code reads it
  * inline. It may forget, which only repeats a record; it never claims a byte that was not logged.
- */
+ *
+ * It starts small enough to stay in the cache, and grows while lines keep evicting each other. */
 #ifndef TRACEHOOK_LOG_FILTER_H
 #define TRACEHOOK_LOG_FILTER_H
 
 #include <stdbool.h>
 #include <tracehook/format.h>
 
-#define FILTER_LINES (1U << 15)
-#define FILTER_ENTRY_SHIFT 4
-#define MERGE_SLOTS (1U << 16)
+#define FILTER_ENTRY_SHIFT 5
+/* Any thread may have so many lines; a few may have more. */
+#define FILTER_COMMON_LINES (1U << 15)
+#define FILTER_MOST_LINES (1U << 18)
+
+#define HINT_SPREAD 0x61c88647U
+#define HINT_SHIFT 30
 
 enum filter_side { FILTER_READS, FILTER_WRITES, FILTER_SIDES };
 
 struct filter_entry {
     /* 0 if the entry is empty. */
     uint64_t line;
-    uint64_t unlogged;
+    uint64_t unlogged[FILTER_SIDES];
+    /* By hint_for() a site: where in the tail that site's record of this line may be. */
+    uint16_t hints[1U << (32 - HINT_SHIFT)];
 };
 
+/* Only the first `capacity` entries need to be mapped. */
 struct filter {
+    /* The offset of the last entry in use, which is also the mask of all offsets. */
+    uint32_t offset_mask;
+    uint32_t capacity;
+    uint32_t evictions;
     uint32_t filled_count;
-    _Alignas(64) struct filter_entry entries[FILTER_SIDES * FILTER_LINES];
-    /* The entries that are not empty, so that clearing costs no more than filling did. */
-    uint16_t filled[FILTER_SIDES * FILTER_LINES];
-    /* By a hash of site and line: where in the tail such a record may be. */
-    uint16_t merge_hints[MERGE_SLOTS];
+    /* The offsets of the entries that are not empty, so clearing costs no more than filling did. */
+    uint32_t filled[FILTER_MOST_LINES + 1];
+    _Alignas(64) struct filter_entry entries[FILTER_MOST_LINES];
 };
 
 _Static_assert(sizeof(struct filter_entry) == 1 << FILTER_ENTRY_SHIFT, "inline code relies on it");
 
-static inline uint32_t filter_index(enum filter_side side, uint64_t line) {
-    return side * FILTER_LINES + (uint32_t)(line >> TH_LINE_SHIFT) % FILTER_LINES;
+static inline uint32_t hint_for(uint64_t pc) { return (uint32_t)pc * HINT_SPREAD >> HINT_SHIFT; }
+
+static inline uint32_t filter_lines(const struct filter *filter) {
+    return (filter->offset_mask >> FILTER_ENTRY_SHIFT) + 1;
 }
 
-static inline bool filter_has(const struct filter *filter, enum filter_side side, uint64_t line,
-                              uint64_t mask) {
-    const struct filter_entry *entry = &filter->entries[filter_index(side, line)];
-    return entry->line == line && !(entry->unlogged & mask);
+static inline uint32_t filter_offset(const struct filter *filter, uint64_t line) {
+    return (uint32_t)(line >> (TH_LINE_SHIFT - FILTER_ENTRY_SHIFT)) & filter->offset_mask;
 }
 
-static inline void filter_add_to_side(struct filter *filter, enum filter_side side, uint64_t line,
-                                      uint64_t mask) {
-    const uint32_t index = filter_index(side, line);
-    struct filter_entry *entry = &filter->entries[index];
-    if (!entry->line) {
-        filter->filled[filter->filled_count++] = (uint16_t)index;
-    }
-    entry->unlogged = (entry->line == line ? entry->unlogged : UINT64_MAX) & ~mask;
+static inline struct filter_entry *filter_entry_at(struct filter *filter, uint32_t offset) {
+    return (struct filter_entry *)((char *)filter->entries + offset);
+}
+
+/* The entry of `line`, which is not 0. It evicts another line if need be. */
+static inline struct filter_entry *filter_claim(struct filter *filter, uint64_t line) {
+    const uint32_t offset = filter_offset(filter, line);
+    struct filter_entry *entry = filter_entry_at(filter, offset);
+    /* Without branches: which way they would go is a matter of chance. */
+    const uint64_t is_new = entry->line != line;
+    const uint32_t was_empty = entry->line == 0;
+    filter->filled[filter->filled_count] = offset;
+    filter->filled_count += was_empty;
+    filter->evictions += (uint32_t)is_new - was_empty;
     entry->line = line;
+    entry->unlogged[FILTER_READS] |= 0 - is_new;
+    entry->unlogged[FILTER_WRITES] |= 0 - is_new;
+    return entry;
 }
 
-/* `line` is not 0. A write also covers later reads: whatever races with them races with it. */
-static inline void filter_add(struct filter *filter, enum filter_side side, uint64_t line,
-                              uint64_t mask) {
-    filter_add_to_side(filter, FILTER_READS, line, mask);
+/* A write also covers later reads: whatever races with them races with it. */
+static inline void filter_add(struct filter_entry *entry, enum filter_side side, uint64_t mask) {
+    entry->unlogged[FILTER_READS] &= ~mask;
     if (side == FILTER_WRITES) {
-        filter_add_to_side(filter, FILTER_WRITES, line, mask);
+        entry->unlogged[FILTER_WRITES] &= ~mask;
     }
 }
 
@@ -67,6 +85,13 @@ static inline uint64_t line_mask(uint64_t line, uint64_t start, uint64_t end) {
 }
 
 static inline uint64_t line_of(uint64_t address) { return address & ~(uint64_t)(TH_LINE_SIZE - 1); }
+
+/* For a new thread, in fresh memory or that of an earlier thread. */
+void filter_restart(struct filter *filter);
+/* When its thread ends: lets another thread's filter be a large one. */
+void filter_retire(struct filter *filter);
+/* Grows it if that seems to pay. Call it now and then. */
+void filter_tune(struct filter *filter);
 
 void filter_clear(struct filter *filter);
 void filter_forget(struct filter *filter, uint64_t address, uint64_t size);

@@ -12,7 +12,8 @@
 #include <zstd.h>
 
 enum {
-    COMPRESSION_LEVEL = 1,
+    /* Columns repeat at length or not at all, so a quick search finds what there is. */
+    COMPRESSION_LEVEL = -8,
     MAX_WORKSPACES = 64,
     COLUMN_SIZE = TAIL_MAX_RECORDS * ENCODED_BYTES_PER_RECORD,
     ZSTD_STATE_SIZE = 1536 << 10,
@@ -64,6 +65,7 @@ static void compress(void *argument) {
     if (!workspace->zstd) {
         workspace->zstd = ZSTD_initStaticCCtx(workspace->zstd_state, ZSTD_STATE_SIZE);
         ZSTD_CCtx_setParameter(workspace->zstd, ZSTD_c_compressionLevel, COMPRESSION_LEVEL);
+        ZSTD_CCtx_setParameter(workspace->zstd, ZSTD_c_literalCompressionMode, ZSTD_ps_enable);
         ZSTD_CCtx_setParameter(workspace->zstd, ZSTD_c_checksumFlag, 1);
         ZSTD_CCtx_setParameter(workspace->zstd, ZSTD_c_contentSizeFlag, 1);
         for (int column = 0; column < TH_COLUMN_COUNT; column++) {

@@ -54,10 +54,22 @@ static inline void stream_widen(struct stream *stream, struct th_record *record,
     header->parity ^= added;
 }
 
-/* Appends a record for which there is room. */
+/* These append a record for which there is room. */
+static inline void stream_put_words(struct stream *stream, uint64_t head, uint64_t address,
+                                    uint64_t value, uint64_t extra) {
+    struct th_record *record = stream_records(stream) + stream->count;
+    __builtin_memcpy(record, &head, sizeof head);
+    record->address = address;
+    record->value = value;
+    record->extra = extra;
+    stream_commit(stream, 1, head ^ address ^ value ^ extra);
+}
+
+/* Builds the first word from its fields: reading it whole would stall on their stores. */
 static inline void stream_put(struct stream *stream, struct th_record record) {
-    stream_records(stream)[stream->count] = record;
-    stream_commit(stream, 1, record_head(&record) ^ record.address ^ record.value ^ record.extra);
+    const uint64_t head = record.kind | (uint64_t)record.detail << 8 | (uint64_t)record.size << 16 |
+                          (uint64_t)record.context << 32;
+    stream_put_words(stream, head, record.address, record.value, record.extra);
 }
 
 bool stream_make_room(struct stream *stream, uint32_t records);

@@ -7,6 +7,7 @@
 
 #include <asm/prctl.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #define CHECK_OFFSET(field, offset)                                                                \
     _Static_assert(offsetof(struct thread, field) == (offset), #field)
@@ -20,6 +21,8 @@ CHECK_OFFSET(operand, THREAD_OPERAND);
 CHECK_OFFSET(target, THREAD_TARGET);
 CHECK_OFFSET(cpu, THREAD_CPU);
 CHECK_OFFSET(cpu.flags, THREAD_FLAGS);
+
+enum { ROOMY_STATES = 64 };
 
 static struct thread *listed;
 /* States are never unmapped, since other tasks may have inherited a %gs that points at one. */
@@ -42,12 +45,29 @@ static struct thread *reuse_state(void) {
         struct thread *thread = *link;
         if (!thread->leaving) {
             *link = thread->next;
-            memset(thread, 0, offsetof(struct thread, filter));
-            filter_clear(&thread->filter);
+            memset(thread, 0, offsetof(struct thread, contexts));
             return thread;
         }
     }
     return NULL;
+}
+
+static size_t state_size(uint32_t filter_capacity) {
+    return offsetof(struct thread, filter.entries) + filter_capacity * sizeof(struct filter_entry);
+}
+
+/* Room for a large filter costs only address space, unless that is scarce. */
+static struct thread *map_state(void) {
+    static unsigned mapped_count;
+    struct rlimit limit = {0};
+    SYS(SYS_prlimit64, 0, RLIMIT_AS, 0, &limit);
+    const bool is_roomy = limit.rlim_cur == RLIM_INFINITY && mapped_count++ < ROOMY_STATES;
+    const uint32_t capacity = is_roomy ? FILTER_MOST_LINES : FILTER_COMMON_LINES;
+    struct thread *thread = pages_take(state_size(capacity));
+    if (thread) {
+        thread->filter.capacity = capacity;
+    }
+    return thread;
 }
 
 struct thread *thread_new(void) {
@@ -56,12 +76,13 @@ struct thread *thread_new(void) {
     }
     struct thread *thread = reuse_state();
     if (!thread) {
-        thread = pages_take(sizeof *thread);
+        thread = map_state();
     }
     if (!thread) {
         return NULL;
     }
     context_restart(&thread->contexts);
+    filter_restart(&thread->filter);
     thread->self = thread;
     thread->stack_top = thread->stack + sizeof thread->stack;
     thread->stream.thread = next_number++;
@@ -78,6 +99,7 @@ void thread_retire(struct thread *thread) {
     if (thread->next) {
         thread->next->previous = thread->previous;
     }
+    filter_retire(&thread->filter);
     thread->tid = 0;
     thread->next = retired;
     retired = thread;
@@ -91,7 +113,8 @@ static void release_list(struct thread *thread, const struct thread *except) {
     while (thread) {
         struct thread *next = thread->next;
         if (thread != except) {
-            pages_release(thread, sizeof *thread);
+            filter_retire(&thread->filter);
+            pages_release(thread, state_size(thread->filter.capacity));
         }
         thread = next;
     }

@@ -67,9 +67,10 @@ struct thread {
     struct thread *previous;
     /* Set while an exiting thread may still be using its stack. */
     _Atomic uint32_t leaving;
-    struct filter filter;
+    /* From here on, nothing is zeroed when the state is reused. */
     struct context_state contexts;
     _Alignas(64) uint8_t stack[RECORDER_STACK_SIZE];
+    struct filter filter;
 };
 
 static inline struct thread *thread_self(void) {

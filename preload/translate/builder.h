@@ -26,6 +26,8 @@ struct check {
     /* The instruction before which it is emitted. */
     unsigned position;
     bool saves_flags;
+    /* An earlier check of the block has the same registers, with the same values. */
+    bool follows_neighbour;
     uint8_t *misses[2];
     const uint8_t *rejoin;
 };

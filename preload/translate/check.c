@@ -7,6 +7,8 @@
 
 enum { LOOKAHEAD = 8, OVERFLOWS_IF_ONE = -127 };
 
+#define ENTRY(field)                                                                               \
+    FIELD_AT(8, offsetof(struct thread, filter.entries) + (field), REG(R10), REG(NONE), 0)
 #define SAVED_FLAGS (FLAGS_IN_AX | PARKED_IN_SPILL | borrowed(RAX))
 
 static bool only_hints(const ZydisDecodedInstruction *info) {
@@ -122,7 +124,7 @@ static bool same_address(const struct check *a, const struct check *b) {
 }
 
 /* Whether an earlier check of the block has put these bytes into the filter. */
-static bool is_covered(const struct builder *builder, const struct check *check) {
+static bool is_covered(const struct builder *builder, struct check *check) {
     const struct instruction *from = check->instruction;
     for (unsigned i = builder->check_count; i-- > 0;) {
         const struct check *earlier = &builder->checks[i];
@@ -136,13 +138,17 @@ static bool is_covered(const struct builder *builder, const struct check *check)
             same_address(earlier, check)) {
             return true;
         }
+        check->follows_neighbour |=
+            address_registers(earlier->operand) == address_registers(check->operand);
     }
     return false;
 }
 
 void check_plan(struct builder *builder) {
+    bool prefetches = false;
     for (unsigned position = 0; position < builder->count; position++) {
         const struct instruction *instruction = &builder->instructions[position];
+        prefetches |= instruction->info.meta.category == ZYDIS_CATEGORY_PREFETCH;
         builder->cold[position] = cold_access(builder, instruction);
         if (builder->cold[position] || irregular_applies(instruction)) {
             continue;
@@ -150,17 +156,17 @@ void check_plan(struct builder *builder) {
         /* Sources come last among the operands, and are read first. */
         for (unsigned i = instruction->info.operand_count; i-- > 0;) {
             const ZydisDecodedOperand *operand = &instruction->operands[i];
-            const struct check check = {.instruction = instruction,
-                                        .operand = operand,
-                                        .side = operand_side(operand),
-                                        .size = operand->size / 8U,
-                                        .position = position};
+            struct check check = {.instruction = instruction,
+                                  .operand = operand,
+                                  .side = operand_side(operand),
+                                  .size = operand->size / 8U,
+                                  .position = position};
             if (check_is_shared(builder, instruction, operand) && !is_covered(builder, &check)) {
                 builder->checks[builder->check_count++] = check;
             }
         }
     }
-    if (builder->check_count) {
+    if (builder->check_count || prefetches) {
         find_live_flags(builder);
     }
     for (unsigned i = 0; i < builder->check_count; i++) {
@@ -180,9 +186,37 @@ static void emit_mask_test(unsigned size) {
     }
 }
 
+static void emit_entry_offset(void) {
+    EMIT(RORX, reg(REG(R10)), reg(REG(R11)), imm(TH_LINE_SHIFT - FILTER_ENTRY_SHIFT));
+    EMIT(AND, reg(REG(R10D)), FIELD(4, filter.offset_mask));
+}
+
+/* A program that fetches a line ahead of its use would otherwise wait for the line's entry. */
+static void emit_prefetch(struct builder *builder, unsigned position) {
+    const struct instruction *instruction = &builder->instructions[position];
+    if (instruction->info.meta.category == ZYDIS_CATEGORY_PREFETCH &&
+        !builder->live_flags[position]) {
+        mark(instruction->pc, 0);
+        emit_address(instruction, instruction->operands, false);
+        emit_entry_offset();
+        EMIT(PREFETCHT0,
+             FIELD_AT(1, offsetof(struct thread, filter.entries), REG(R10), REG(NONE), 0));
+        builder->loaded = 0;
+    }
+}
+
+/* A miss is a mispredicted branch. The program's own line should be on its way meanwhile, unless
+ * it is surely at hand: a global, a frame, or a field that the block has just been near. */
+static bool may_be_scattered(const struct check *check) {
+    const ZydisDecodedOperandMem *memory = &check->operand->mem;
+    return check->side == FILTER_READS && !check->follows_neighbour &&
+           check->operand != check->instruction->rip_relative && memory->base != REG(RSP) &&
+           memory->segment != REG(FS);
+}
+
 /*     lea  r11, [address]
- *     rorx r10, r11, 2
- *     and  r10d, entry_mask
+ *     rorx r10, r11, 1
+ *     and  r10d, gs:[offset_mask]
  *     xor  r11, gs:[r10 + entry.line]      ; the offset in the line, if it is the same line
  *     cmp  r11, 64 - size
  *     ja   miss
@@ -190,16 +224,15 @@ static void emit_mask_test(unsigned size) {
  *     test r10, (1 << size) - 1
  *     jnz  miss */
 static void emit_filter(struct check *check) {
-    const size_t entries = offsetof(struct thread, filter.entries) +
-                           (size_t)check->side * FILTER_LINES * sizeof(struct filter_entry);
-    EMIT(RORX, reg(REG(R10)), reg(REG(R11)), imm(TH_LINE_SHIFT - FILTER_ENTRY_SHIFT));
-    EMIT(AND, reg(REG(R10D)), imm((FILTER_LINES - 1) << FILTER_ENTRY_SHIFT));
-    EMIT(XOR, reg(REG(R11)),
-         FIELD_AT(8, entries + offsetof(struct filter_entry, line), REG(R10), REG(NONE), 0));
+    if (may_be_scattered(check)) {
+        EMIT(PREFETCHT0, mem(1, REG(R11), REG(NONE), 0, 0));
+    }
+    emit_entry_offset();
+    EMIT(XOR, reg(REG(R11)), ENTRY(offsetof(struct filter_entry, line)));
     EMIT(CMP, reg(REG(R11)), imm(TH_LINE_SIZE - check->size));
     check->misses[0] = emit_branch(ZYDIS_MNEMONIC_JNBE, emit_position());
     EMIT(SHRX, reg(REG(R10)),
-         FIELD_AT(8, entries + offsetof(struct filter_entry, unlogged), REG(R10), REG(NONE), 0),
+         ENTRY(offsetof(struct filter_entry, unlogged) + check->side * sizeof(uint64_t)),
          reg(REG(R11)));
     emit_mask_test(check->size);
     check->misses[1] = emit_branch(ZYDIS_MNEMONIC_JNZ, emit_position());
@@ -227,6 +260,9 @@ static void emit_filter_saving_flags(struct check *check, uint64_t pc) {
 
 void check_emit(struct builder *builder, unsigned position) {
     const uint64_t pc = builder->instructions[position].pc;
+    if (builder->logs_accesses) {
+        emit_prefetch(builder, position);
+    }
     for (unsigned i = 0; i < builder->check_count; i++) {
         struct check *check = &builder->checks[i];
         if (check->position != position) {

@@ -89,8 +89,8 @@ FUNCTION \name
 END \name
 .endm
 
-        MISS miss_read, access_try_read, SERVICE_READ
-        MISS miss_write, access_try_write, SERVICE_WRITE
+        MISS miss_read_in_general, access_try_read, SERVICE_READ
+        MISS miss_write_in_general, access_try_write, SERVICE_WRITE
 
 FUNCTION call_gate
         sub rsp, 8

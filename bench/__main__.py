@@ -1,0 +1,35 @@
+"""Measures tracehook beside its peers. scripts/bench installs them and runs this."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from . import present
+from .measure import Bench
+from .suites import SUITES
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("suites", nargs="*", help=f"some of {', '.join(SUITES)} (default: all)")
+    parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--rounds", type=int, default=3, help="runs of each command (default: 3)")
+    parser.add_argument("--output", type=Path, help="folder for the results (default: build/bench)")
+    options = parser.parse_args()
+    if unknown := set(options.suites) - set(SUITES):
+        parser.error(f"no such suite: {', '.join(sorted(unknown))}")
+    if options.rounds < 1:
+        parser.error("--rounds must be at least 1")
+
+    with tempfile.TemporaryDirectory(prefix="tracehook-bench-") as scratch:
+        bench = Bench(options.build, Path(scratch), options.rounds)
+        rows = [row for name in options.suites or SUITES for row in SUITES[name](bench)]
+    output = options.output or options.build / "bench"
+    output.mkdir(parents=True, exist_ok=True)
+    text = f"{present.table(rows)}\n{options.rounds} rounds on {present.machine()}.\n"
+    (output / "performance.md").write_text(text)
+    present.plot(rows, output / "performance.svg")
+    print(f"{text}\nThe table and the plot are in {output}.")
+
+
+main()

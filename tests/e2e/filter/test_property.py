@@ -1,0 +1,51 @@
+"""The filter and the merging of records lose no racy byte, and add none."""
+
+import re
+from collections import Counter, defaultdict
+
+from harness import product
+from harness.scratch import ScratchTest
+
+SEEDS = range(1, 7)
+ARRAY_SIZE = 48 << 20
+
+
+def racy_bytes(lines: list[list[str]], array: str) -> set[int]:
+    """By the definition: bytes with two accesses, one a write, that no chain of locks orders."""
+    clocks: dict[str, Counter[str]] = defaultdict(Counter)
+    latest: dict[int, dict[tuple[str, str], int]] = defaultdict(dict)
+    racy = set()
+    for thread, action, *operands in lines:
+        clock = clocks[thread]
+        if action == "acquire":
+            clock |= clocks[f"lock {operands[0]}"]
+        elif action == "release":
+            clock[thread] += 1
+            clocks[f"lock {operands[0]}"] |= clock
+        elif action in ("read", "write") and operands[0] == array:
+            bounds = [int(bound) for bound in operands[1].split("..")]
+            for byte in range(bounds[0], bounds[-1] + 1):
+                for (other, other_action), time in latest[byte].items():
+                    if other != thread and "write" in (action, other_action) and time > clock[other]:
+                        racy.add(byte)
+                latest[byte][thread, action] = clock[thread] + 1
+    return racy
+
+
+class Filter(ScratchTest):
+    def test_the_racy_bytes_are_those_of_the_unfiltered_log(self) -> None:
+        for seed in SEEDS:
+            with self.subTest(seed=seed):
+                before = set(self.traces.glob("*"))
+                run = self.preloaded(str(product.BUILD / "tests/e2e/filter/random_accesses"), str(seed))
+                self.assertEqual((run.status, run.stderr), (0, ""))
+                (trace,) = set(self.traces.glob("*")) - before
+                dump = product.run([str(product.BUILD / "tracehook"), "dump", str(trace)], self.folder).stdout
+                (array,) = re.findall(rf"alloc (mapping\d+) {ARRAY_SIZE}$", dump, re.MULTILINE)
+                unfiltered = [line.split() for line in run.stdout.splitlines()]
+                filtered = [line.split() for line in dump.splitlines() if line[0] != "#"]
+
+                expected = racy_bytes(unfiltered, "array")
+                self.assertTrue(1000 < len(expected) < 17000, len(expected))
+                self.assertLess(sum(array in line for line in filtered), len(unfiltered) / 2)
+                self.assertEqual(racy_bytes(filtered, array) ^ expected, set())
