@@ -48,6 +48,8 @@ def plot(rows: Sequence[Row], path: Path) -> None:
         panel.spines[["top", "right"]].set_visible(False)
     for panel in panels.flat[len(shown) :]:
         panel.remove()
-    canvas.supxlabel("wall time as a ratio; shorter is better, and the red line is the other's time", fontsize=9)
+    canvas.supxlabel(
+        "wall time as a ratio; shorter is better, and the red line is the other's time", fontsize=9
+    )
     canvas.tight_layout()
     canvas.savefig(path, metadata={"Date": None, "Creator": None})

@@ -39,7 +39,9 @@ class Row:
     @property
     def is_met(self) -> bool:
         highest = max(each.median for each in self.figures.values())
-        return self.mean <= (self.mean_limit or self.mean) and highest <= (self.each_limit or highest)
+        return self.mean <= (self.mean_limit or self.mean) and highest <= (
+            self.each_limit or highest
+        )
 
 
 def over_all(results: dict[str, Rounds], formula: Formula) -> dict[str, Figure]:
@@ -149,7 +151,9 @@ def analysis(bench: Bench) -> Iterator[Row]:
         steps[f"record {label}"] = bench.record([program, *arguments])
         steps[label] = bench.analyze()
     results = {"hash_table": bench.interleave("scaling", steps)}
-    yield Row("Analysis time, run 10 times longer", over_all(results, slowdown("long", "short")), 12)
+    yield Row(
+        "Analysis time, run 10 times longer", over_all(results, slowdown("long", "short")), 12
+    )
     yield Row(
         "Analysis memory, run 10 times longer",
         over_all(results, lambda costs: costs["long"].megabytes / costs["short"].megabytes),

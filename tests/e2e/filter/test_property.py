@@ -26,7 +26,11 @@ def racy_bytes(lines: list[list[str]], array: str) -> set[int]:
             bounds = [int(bound) for bound in operands[1].split("..")]
             for byte in range(bounds[0], bounds[-1] + 1):
                 for (other, other_action), time in latest[byte].items():
-                    if other != thread and "write" in (action, other_action) and time > clock[other]:
+                    if (
+                        other != thread
+                        and "write" in (action, other_action)
+                        and time > clock[other]
+                    ):
                         racy.add(byte)
                 latest[byte][thread, action] = clock[thread] + 1
     return racy
@@ -37,12 +41,12 @@ class Filter(ScratchTest):
         for seed in SEEDS:
             with self.subTest(seed=seed):
                 before = set(self.traces.glob("*"))
-                run = self.preloaded(str(product.BUILD / "tests/e2e/filter/random_accesses"), str(seed))
+                run = self.preloaded(product.PROGRAMS / "filter/random_accesses", str(seed))
                 self.assertEqual((run.status, run.stderr), (0, ""))
                 (trace,) = set(self.traces.glob("*")) - before
-                dump = product.run([str(product.BUILD / "tracehook"), "dump", str(trace)], self.folder).stdout
+                dump = self.tracehook("dump", trace).text
                 (array,) = re.findall(rf"alloc (mapping\d+) {ARRAY_SIZE}$", dump, re.MULTILINE)
-                unfiltered = [line.split() for line in run.stdout.splitlines()]
+                unfiltered = [line.split() for line in run.text.splitlines()]
                 filtered = [line.split() for line in dump.splitlines() if line[0] != "#"]
 
                 expected = racy_bytes(unfiltered, "array")
