@@ -5,7 +5,8 @@
 
 #include <valgrind/drd.h>
 
-static long shared;
+/* Volatile, so that the load and the store are two instructions. */
+static volatile long shared;
 
 static NOINLINE void increment(void) {
     shared++; // RACE
