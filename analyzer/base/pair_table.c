@@ -1,6 +1,6 @@
 #include "base/pair_table.h"
 
-enum { FIRST_BUCKET_COUNT = 16 };
+enum { FIRST_BUCKET_COUNT = 16, SPACING = 3, NEIGHBOURHOOD = 8 };
 
 static size_t hash(uint64_t first, uint64_t second) {
     uint64_t mixed = first * 0x9e3779b97f4a7c15ULL;
@@ -8,17 +8,30 @@ static size_t hash(uint64_t first, uint64_t second) {
     return mixed ^ (mixed >> 32);
 }
 
-static uint32_t *bucket_of(const struct pair_table *table, uint64_t first, uint64_t second) {
-    for (size_t at = hash(first, second);; at++) {
-        uint32_t *bucket = &table->buckets[at & (table->bucket_count - 1)];
-        if (*bucket == 0) {
-            return bucket;
-        }
-        const struct pair *pair = &table->pairs.items[*bucket - 1];
-        if (pair->first == first && pair->second == second) {
-            return bucket;
-        }
+static inline uint32_t *if_place_of(const struct pair_table *table, size_t at, uint64_t first,
+                                    uint64_t second) {
+    uint32_t *bucket = &table->buckets[at & (table->bucket_count - 1)];
+    if (*bucket == 0) {
+        return bucket;
     }
+    const struct pair *pair = &table->pairs.items[*bucket - 1];
+    return pair->first == first && pair->second == second ? bucket : NULL;
+}
+
+/* Nothing is ever removed, so a pair that found its neighbourhood full always will. */
+static uint32_t *bucket_of(const struct pair_table *table, uint64_t first, uint64_t second) {
+    uint32_t *bucket = NULL;
+    for (size_t step = 0; table->first_is_serial && step < NEIGHBOURHOOD && bucket == NULL;
+         step++) {
+        bucket = if_place_of(table, first * SPACING + step, first, second);
+    }
+    /* Neighbourhoods form long runs, which a step of one would crawl through. */
+    const size_t mixed = hash(first, second);
+    const size_t stride = table->first_is_serial ? mixed >> 32 | 1 : 1;
+    for (size_t at = mixed; bucket == NULL; at += stride) {
+        bucket = if_place_of(table, at, first, second);
+    }
+    return bucket;
 }
 
 static void grow(struct pair_table *table) {

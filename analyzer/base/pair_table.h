@@ -2,6 +2,7 @@
 #ifndef TRACEHOOK_BASE_PAIR_TABLE_H
 #define TRACEHOOK_BASE_PAIR_TABLE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "base/memory.h"
@@ -19,6 +20,9 @@ struct pair_table {
     /* A pair's number plus one, or 0. */
     uint32_t *buckets;
     size_t bucket_count;
+    /* Set before use if `first` is a number that recent pairs tend to be close in, such as a
+     * parent's. Those then lie together, and a table of millions stays in the cache. */
+    bool first_is_serial;
 };
 
 uint32_t pair_table_intern(struct pair_table *table, uint64_t first, uint64_t second);

@@ -5,6 +5,8 @@
 void trace_init(struct trace *trace, const char *path, enum trace_format format) {
     *trace = (struct trace){.path = must_copy(path), .format = format, .mode = TH_MODE_FULL};
     pthread_mutex_init(&trace->sites_lock, NULL);
+    trace->stacks.first_is_serial = true;
+    trace->site_numbers.first_is_serial = true;
     /* Number 0 of each table is taken by NO_NAME, EMPTY_STACK and NO_SITE. */
     ARRAY_PUSH(trace->names, NULL);
     pair_table_intern(&trace->stacks, UINT64_MAX, 0);

@@ -7,6 +7,7 @@
 
 /* The base leaves room for returns from frames that were entered unseen. */
 enum { MAX_NAME_LENGTH = 1024, BASE_DEPTH = 64, LARGEST_STACK = 1 << 30 };
+enum { EXACT_CONTEXTS = 100000, LONGEST_ROUND = 64 };
 
 void context_forget(struct context_state *contexts) {
     contexts->last_context = 0;
@@ -24,6 +25,7 @@ void context_empty(struct context_state *contexts) {
 }
 
 void context_restart(struct context_state *contexts) {
+    contexts->definitions = 0;
     context_empty(contexts);
     context_forget(contexts);
 }
@@ -35,6 +37,21 @@ void context_push(struct context_state *contexts, uint64_t return_address, uint6
     contexts->depth = (uint16_t)slot;
 }
 
+/* A tree walk or a merge sort has a stack of its own for each element, which would soon outweigh
+ * the accesses. So a thread that has defined very many stacks leaves out the rounds of a recursion:
+ * this returns the context that already has `address` on top, or 0. */
+static uint32_t earlier_round(const struct context_state *contexts, uint32_t context,
+                              uint64_t address) {
+    for (int step = 0; contexts->definitions > EXACT_CONTEXTS && context && step < LONGEST_ROUND;
+         step++) {
+        if (frame_address(contexts->keys[context]) == address) {
+            return context;
+        }
+        context = frame_context(contexts->keys[context]);
+    }
+    return 0;
+}
+
 static uint32_t child_of(struct thread *thread, uint32_t parent, uint64_t address) {
     struct context_state *contexts = &thread->contexts;
     const uint64_t key = address | (uint64_t)parent << CONTEXT_SHIFT;
@@ -42,9 +59,12 @@ static uint32_t child_of(struct thread *thread, uint32_t parent, uint64_t addres
     if (entry->key == key && entry->generation == contexts->generation) {
         return entry->context;
     }
-    uint32_t context = parent;
-    if (!modules_is_own(address) && stream_reserve(&thread->stream, 1)) {
+    const uint32_t repeated = earlier_round(contexts, parent, address);
+    uint32_t context = repeated ? repeated : parent;
+    if (!repeated && !modules_is_own(address) && stream_reserve(&thread->stream, 1)) {
         context = ++contexts->last_context;
+        contexts->keys[context] = key;
+        contexts->definitions++;
         stream_put(&thread->stream, (struct th_record){.kind = TH_CONTEXT,
                                                        .address = context,
                                                        .value = context - parent,

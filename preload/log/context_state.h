@@ -16,6 +16,8 @@ struct context_state {
     uint32_t last_context;
     /* Cache entries of another generation are empty. */
     uint32_t generation;
+    /* How many contexts the thread has defined in all. */
+    uint64_t definitions;
     uint64_t names[NAME_CACHE_SIZE];
     struct context_cache_entry {
         /* A return address, with the parent context above it. */
@@ -23,6 +25,8 @@ struct context_state {
         uint32_t context;
         uint32_t generation;
     } cache[1U << CONTEXT_CACHE_BITS];
+    /* By context, its key. */
+    uint64_t keys[TH_MAX_CONTEXTS];
     /* A return address, or 0 below the outermost frame. A call stores just that. The context goes
      * above it when something is first logged, so calls that log nothing cost no look-up. */
     uint64_t frames[TH_MAX_STACK_DEPTH + 1];

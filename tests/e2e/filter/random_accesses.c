@@ -26,7 +26,7 @@ static size_t below(uint64_t *state, size_t limit) {
     break
 
 static void touch(char *at, size_t size, bool writes) {
-    char buffer[LONGEST_RANGE] = {0};
+    char buffer[LONGEST_RANGE];
     switch (size) {
     case 1:
         TOUCH("mov (%0), %%al", "mov %%al,");
@@ -45,13 +45,15 @@ static void touch(char *at, size_t size, bool writes) {
 
 /* Runs are dense, strided or on the spot. */
 static void touch_run(uint64_t *state, long thread) {
-    const size_t size = below(state, 8) ? 1UL << below(state, 5) : 17 + below(state, LONGEST_RANGE - 17);
+    const size_t size =
+        below(state, 8) ? 1UL << below(state, 5) : 17 + below(state, LONGEST_RANGE - 17);
     const size_t stride = size * below(state, 3);
     const bool writes = below(state, 6) == 0;
     size_t offset = below(state, CLUSTERS) * DISTANCE + below(state, CLUSTER);
     for (size_t left = size > 16 ? 1 : 1 + below(state, RUN); left > 0; left--, offset += stride) {
         touch(array + offset, size, writes);
-        printf("T%ld %s array %zu..%zu\n", thread, writes ? "write" : "read", offset, offset + size - 1);
+        printf("T%ld %s array %zu..%zu\n", thread, writes ? "write" : "read", offset,
+               offset + size - 1);
     }
 }
 
@@ -87,7 +89,9 @@ static void *work(void *argument) {
 int main(int argc, char **argv) {
     static const long numbers[THREADS] = {1, 2, 3};
     pthread_t threads[THREADS];
-    CHECK(argc == 2);
+    /* A write to a pipe is a release, and would keep emptying the filter. */
+    static char output[8 << 20];
+    CHECK(argc == 2 && setvbuf(stdout, output, _IOFBF, sizeof output) == 0);
     seed = strtoul(argv[1], NULL, 10);
     array = map_pages((size_t)CLUSTERS * DISTANCE / PAGE, PROT_READ | PROT_WRITE);
     for (int i = 0; i < THREADS; i++) {
