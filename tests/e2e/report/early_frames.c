@@ -1,7 +1,7 @@
 /* Stacks have the frames entered before the second thread began, and none that a jump left.
  * Recursion past the recorder's limit costs the outer frames, and leaves no wrong ones. */
 // CASE plain|longjmp|deep: race stack=store,inner,outer,main
-// CASE overflowing: race stack=store,inner says=^(?![\s\S]*descend\sat)
+// CASE overflowing: race stack=store,inner 'says=^(?![\s\S]*descend\sat)'
 #include "support.h"
 #include <setjmp.h>
 

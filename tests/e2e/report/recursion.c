@@ -1,5 +1,5 @@
 /* A recursion with a stack for each of its many leaves is shown once, between its true ends. */
-// CASE: race stack=store says=#1\swalk[\s\S]*#[3-5]\smain
+// CASE: race stack=store 'says=#1\swalk[\s\S]*#[3-5]\smain'
 #include "support.h"
 
 enum { DEPTH = 19 };
