@@ -41,14 +41,18 @@ add_library(tracehook_analyzer STATIC
   cli/analyze.c
   cli/child.c
   cli/dump.c
+  cli/job.c
+  cli/merge.c
   cli/options.c
   cli/printing.c
   cli/program.c
+  cli/progress.c
   cli/record.c
   cli/recording.c
   cli/reporting.c
   cli/run.c
   cli/serialize.c
+  cli/sharding.c
   input/drain.c
   input/paths.c
   input/recorded/cursor.c
@@ -88,19 +92,37 @@ add_library(tracehook_analyzer STATIC
   notation/dump.c
   notation/locations.c
   notation/serialize.c
+  report/baseline.c
   report/describe.c
+  report/excerpt.c
+  report/html.c
+  report/html_assets.S
+  report/html_data.c
   report/json.c
+  report/json_reader.c
+  report/json_values.c
+  report/merger.c
   report/report.c
+  report/sarif.c
   report/terminal.c
   report/text.c
+  report/wording.c
+  suppress/reader.c
+  suppress/rules.c
+  suppress/sanitizer.c
+  suppress/valgrind_match.c
+  suppress/valgrind_reader.c
   symbols/atomic_evidence.c
   symbols/atomic_words.c
   symbols/binary.c
+  symbols/debug_folders.c
   symbols/debug_info.c
   symbols/statement.c
   symbols/symbols.c
   symbols/tokens.c
   symbols/variables.c
+  timeline/chronicle.c
+  timeline/draft.c
 )
 target_include_directories(tracehook_analyzer PUBLIC .)
 target_link_libraries(tracehook_analyzer
@@ -110,6 +132,10 @@ target_link_libraries(tracehook_analyzer
 target_compile_options(tracehook_analyzer PRIVATE -msse4.2 -mpopcnt $<$<NOT:$<CONFIG:Debug>>:-O3>)
 file(RELATIVE_PATH shim_from_command ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 target_compile_definitions(tracehook_analyzer PRIVATE TRACEHOOK_SHIM_FOLDER="${shim_from_command}")
+target_compile_definitions(tracehook_analyzer PUBLIC TRACEHOOK_VERSION="${PROJECT_VERSION}")
+
+file(GLOB html_assets report/html/*.html report/html/*.css report/html/*.js)
+set_source_files_properties(report/html_assets.S PROPERTIES OBJECT_DEPENDS "${html_assets}")
 
 if(TRACEHOOK_FUZZ)
   target_compile_options(tracehook_analyzer PUBLIC -fsanitize=fuzzer-no-link)
@@ -122,6 +148,5 @@ endif()
 
 add_executable(tracehook_command cli/main.c)
 target_link_libraries(tracehook_command PRIVATE tracehook_analyzer)
-target_compile_definitions(tracehook_command PRIVATE TRACEHOOK_VERSION="${PROJECT_VERSION}")
 set_target_properties(tracehook_command PROPERTIES
   OUTPUT_NAME tracehook RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -2,6 +2,7 @@
 
 #include "checks/race.h"
 #include "checks/section_check.h"
+#include "timeline/draft.h"
 
 struct analysis {
     struct run run;
@@ -10,6 +11,8 @@ struct analysis {
     /* Borrowed. NULL for a text. */
     struct atomics *atomics;
     uint64_t events;
+    const struct request *request;
+    struct chronicle chronicle;
 };
 
 static void check_event(void *context, struct event event, const struct batch *batch) {
@@ -17,6 +20,9 @@ static void check_event(void *context, struct event event, const struct batch *b
     section_check_event(&analysis->sections, &event);
     run_apply(&analysis->run, &event);
     race_check_event(analysis->races, &event, batch);
+    if (analysis->request->wants_timelines) {
+        chronicle_event(&analysis->chronicle, &analysis->run, &event);
+    }
 }
 
 static void consume(void *context, const struct batch *batch) {
@@ -33,13 +39,17 @@ static void consume(void *context, const struct batch *batch) {
     }
 }
 
-static void report_trace(const struct analysis *analysis, const struct describer *describer) {
+static void report_trace(struct analysis *analysis, const struct describer *describer) {
     const struct trace *trace = &describer->source->trace;
     struct report *report = describer->report;
+    const size_t first_finding = report->findings.count;
     section_check_report(&analysis->sections, describer);
     race_check_report(analysis->races, describer);
     if (analysis->atomics != NULL) {
         atomics_report(analysis->atomics, report);
+    }
+    if (report->request.wants_timelines) {
+        draft_timeline(&analysis->chronicle, describer, first_finding);
     }
     for (size_t i = 0; i < trace->problems.count; i++) {
         ARRAY_PUSH(report->problems,
@@ -51,11 +61,13 @@ static void report_trace(const struct analysis *analysis, const struct describer
     report->threads += trace->thread_names.count;
 }
 
-static void analysis_init(struct analysis *analysis, struct trace *trace, struct atomics *atomics) {
-    *analysis = (struct analysis){.atomics = atomics};
+static void analysis_init(struct analysis *analysis, struct trace *trace, struct atomics *atomics,
+                          const struct request *request, bool skips_other_shares) {
+    *analysis = (struct analysis){.atomics = atomics, .request = request};
     run_init(&analysis->run, trace->format);
     section_check_init(&analysis->sections, analysis->run.order, trace);
     analysis->races = race_check_new(&analysis->run, &analysis->sections.sections, trace, atomics);
+    race_check_obey(analysis->races, request, skips_other_shares);
     if (atomics != NULL) {
         atomics_begin_pass(atomics, &analysis->run, check_event, analysis);
     }
@@ -65,11 +77,13 @@ static void analysis_free(struct analysis *analysis) {
     race_check_free(analysis->races);
     section_check_free(&analysis->sections);
     run_free(&analysis->run);
+    chronicle_free(&analysis->chronicle);
 }
 
 /* Reads the source again for as long as the atomics ask for it. */
 static bool repeat(struct analysis *reported, struct source *source, struct error *error) {
     struct atomics *atomics = reported->atomics;
+    const struct request *request = reported->request;
     bool is_read = true;
     for (enum next_pass next; is_read && (next = atomics_end_pass(atomics)) != PASS_NONE;) {
         struct analysis trial;
@@ -78,7 +92,7 @@ static bool repeat(struct analysis *reported, struct source *source, struct erro
             analysis_free(reported);
         }
         source->methods->rewind(source);
-        analysis_init(analysis, &source->trace, atomics);
+        analysis_init(analysis, &source->trace, atomics, request, false);
         is_read = source_drain(source, consume, analysis, error);
         if (analysis != reported) {
             analysis_free(analysis);
@@ -91,7 +105,9 @@ bool analyze_with_atomics(const struct describer *describer, struct atomics *ato
                           struct error *error) {
     struct source *source = describer->source;
     struct analysis analysis;
-    analysis_init(&analysis, &source->trace, atomics);
+    const struct request *request = &describer->report->request;
+    analysis_init(&analysis, &source->trace, atomics, request,
+                  atomics == NULL && request->shard.is_by_address);
     const bool is_read = source_drain(source, consume, &analysis, error) &&
                          (atomics == NULL || repeat(&analysis, source, error));
     if (is_read) {
@@ -101,11 +117,40 @@ bool analyze_with_atomics(const struct describer *describer, struct atomics *ato
     return is_read;
 }
 
+/* Atomics are learnt from the conflicts in all memory, so a shard may skip the others' accesses
+ * only if its own show nothing. Reports and returns true if so, and otherwise rewinds. */
+static bool clears_own_share(const struct describer *describer) {
+    struct source *source = describer->source;
+    struct atomics *atomics = atomics_new(&source->trace, describer->symbols);
+    struct analysis analysis;
+    analysis_init(&analysis, &source->trace, atomics, &describer->report->request, true);
+    struct error ignored;
+    bool is_clear = source_drain(source, consume, &analysis, &ignored) &&
+                    atomics_end_pass(atomics) == PASS_NONE;
+    if (is_clear) {
+        struct report scratch = {0};
+        report_trace(&analysis, &(struct describer){source, NULL, &scratch});
+        is_clear = scratch.findings.count == 0;
+        report_free(&scratch);
+    }
+    if (is_clear) {
+        report_trace(&analysis, describer);
+    } else {
+        source->methods->rewind(source);
+    }
+    analysis_free(&analysis);
+    atomics_free(atomics);
+    return is_clear;
+}
+
 bool analyze_source(struct source *source, struct symbols *symbols, struct report *report,
                     struct error *error) {
     const struct describer describer = {source, symbols, report};
     if (source->trace.format != TRACE_RECORDED) {
         return analyze_with_atomics(&describer, NULL, error);
+    }
+    if (report->request.shard.is_by_address && clears_own_share(&describer)) {
+        return true;
     }
     struct atomics *atomics = atomics_new(&source->trace, symbols);
     const bool is_read = analyze_with_atomics(&describer, atomics, error);

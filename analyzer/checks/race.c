@@ -3,6 +3,10 @@
 #include "checks/enclosure.h"
 #include "checks/explain.h"
 #include "checks/shadow.h"
+#include "checks/share.h"
+
+/* Suppressions match callers too, so under them this many races are told apart by whole stacks. */
+enum { MOST_RACES_BY_STACK = 8192 };
 
 /* The first conflict between two places in the code. */
 struct race {
@@ -24,6 +28,9 @@ struct race_check {
     struct atomics *atomics;
     struct shadow *shadow;
     uint64_t current_length;
+    const struct request *request;
+    /* NULL unless other shards' accesses are skipped. It has room for a batch's. */
+    struct access *selected;
 
     struct pair_table race_numbers;
     ARRAY(struct race) races;
@@ -34,7 +41,8 @@ struct race_check {
 };
 
 static uint64_t code_of(struct race_check *check, uint32_t site) {
-    if (check->trace->format != TRACE_RECORDED) {
+    if (check->trace->format != TRACE_RECORDED ||
+        (check->request->is_suppressed != NULL && check->races.count < MOST_RACES_BY_STACK)) {
         return site;
     }
     ARRAY_REACH(check->codes, site);
@@ -47,7 +55,8 @@ static uint64_t code_of(struct race_check *check, uint32_t site) {
 
 static void note_conflict(void *context, const struct conflict *conflict) {
     struct race_check *check = context;
-    if (check->atomics != NULL && atomics_excuse(check->atomics, conflict)) {
+    if ((check->atomics != NULL && atomics_excuse(check->atomics, conflict)) ||
+        !share_has(&check->request->shard, conflict->address)) {
         return;
     }
     const uint64_t common = conflict->earlier->mask & conflict->later->mask;
@@ -84,7 +93,16 @@ struct race_check *race_check_new(struct run *run, struct sections *sections, st
     return check;
 }
 
+void race_check_obey(struct race_check *check, const struct request *request,
+                     bool skips_other_shares) {
+    check->request = request;
+    if (skips_other_shares) {
+        check->selected = must_allocate(BATCH_ACCESSES, sizeof *check->selected);
+    }
+}
+
 void race_check_free(struct race_check *check) {
+    free(check->selected);
     shadow_free(check->shadow);
     pair_table_free(&check->race_numbers);
     free(check->races.items);
@@ -99,10 +117,28 @@ static struct actor actor_of(struct run *run, uint32_t thread) {
 
 static void check_range(struct race_check *check, const struct event *event,
                         enum range_action action) {
+    if (check->selected != NULL &&
+        !share_needs_range(&check->request->shard, event->address, event->value)) {
+        return;
+    }
     const struct actor actor = actor_of(check->run, event->thread);
     check->current_length = event->value;
     shadow_access_range(check->shadow, &actor, action, event->site, event->address, event->value);
     check->current_length = 0;
+}
+
+static void check_lines(struct race_check *check, const struct event *event,
+                        const struct batch *batch) {
+    const struct actor actor = actor_of(check->run, event->thread);
+    const struct access *accesses = batch->accesses + event->address;
+    if (check->selected != NULL) {
+        const size_t count =
+            share_select(&check->request->shard, accesses, event->value, check->selected);
+        shadow_access_lines(check->shadow, &actor, check->selected, count, count);
+    } else {
+        shadow_access_lines(check->shadow, &actor, accesses, event->value,
+                            batch->access_count - event->address);
+    }
 }
 
 void race_check_expect(const struct race_check *check, const struct event *events, size_t count) {
@@ -115,12 +151,9 @@ void race_check_expect(const struct race_check *check, const struct event *event
 void race_check_event(struct race_check *check, const struct event *event,
                       const struct batch *batch) {
     switch (event->kind) {
-    case EVENT_ACCESSES: {
-        const struct actor actor = actor_of(check->run, event->thread);
-        shadow_access_lines(check->shadow, &actor, batch->accesses + event->address, event->value,
-                            batch->access_count - event->address);
+    case EVENT_ACCESSES:
+        check_lines(check, event, batch);
         break;
-    }
     case EVENT_READ:
         check_range(check, event, RANGE_READ);
         break;
@@ -155,6 +188,7 @@ static struct finding_event explain_access(const struct race_check *check,
         explain_event(describer, check->run, thread, mark->site, mark->locks);
     access.op = (mark->epoch & MARK_WRITE) != 0 ? "write" : "read";
     access.size = length;
+    access.when = (struct access_time){true, thread, mark->locks, epoch_time(mark->epoch)};
     if (check->trace->format == TRACE_RECORDED) {
         const struct site site = trace_site(check->trace, mark->site);
         access.size = site.width > 0 ? site.width : length;

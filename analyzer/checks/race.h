@@ -12,6 +12,10 @@ struct race_check;
 /* `atomics` is NULL for a text. */
 struct race_check *race_check_new(struct run *run, struct sections *sections, struct trace *trace,
                                   struct atomics *atomics);
+/* Before the first event. With `skips_other_shares`, accesses to other shards' memory are not even
+ * checked; otherwise only their races are left out. The request must outlive the check. */
+void race_check_obey(struct race_check *check, const struct request *request,
+                     bool skips_other_shares);
 void race_check_free(struct race_check *check);
 
 /* For every event, once the run has applied it. */

@@ -1,29 +1,35 @@
-#include "cli/reporting.h"
+#include "cli/job.h"
+#include "cli/sharding.h"
 
-static int report_on(const struct path_list *list, const struct arguments *arguments,
-                     struct error *error) {
-    struct destination destination;
-    if (!destination_open(&destination, arguments, stdout, error)) {
-        return STATUS_UNUSABLE;
+static bool list_traces(const struct arguments *arguments, struct path_list *list,
+                        struct error *error) {
+    for (size_t i = 0; i < arguments->operand_count; i++) {
+        if (!find_traces(arguments->operands[i], list, error)) {
+            return false;
+        }
     }
-    struct report report = {0};
-    const bool is_reported =
-        analyze_traces(list, &report, error) && destination_write(&destination, &report, error);
-    const enum status status = is_reported ? report_status(&report) : STATUS_UNUSABLE;
-    report_free(&report);
-    destination_close(&destination);
-    return (int)status;
+    return true;
+}
+
+static enum status report_on(struct path_list *list, const struct arguments *arguments,
+                             struct error *error) {
+    const char *shard = arguments->options[OPTION_SHARD];
+    struct report_job job;
+    const bool is_analysed =
+        report_job_begin(&job, arguments, stdout, error) &&
+        (shard == NULL || take_share(shard, list, &job.report.request.shard, error)) &&
+        analyze_traces(list, &job.report, error);
+    const enum status status = is_analysed ? report_job_deliver(&job, error) : STATUS_UNUSABLE;
+    report_job_end(&job);
+    return status;
 }
 
 static int analyze(const struct arguments *arguments, struct error *error) {
     struct path_list list = {0};
-    bool all_found = true;
-    for (size_t i = 0; i < arguments->operand_count && all_found; i++) {
-        all_found = find_traces(arguments->operands[i], &list, error);
-    }
-    const int status = all_found ? report_on(&list, arguments, error) : STATUS_UNUSABLE;
+    const enum status status =
+        list_traces(arguments, &list, error) ? report_on(&list, arguments, error) : STATUS_UNUSABLE;
     path_list_free(&list);
-    return status;
+    return (int)status;
 }
 
 const struct command analyze_command = {
@@ -36,7 +42,7 @@ const struct command analyze_command = {
         "Status: 0 nothing found, 66 findings, 3 nothing found in an incomplete trace,\n"
         "2 bad usage or unusable input.",
     .example = "tracehook analyze --format json tracehook.app.4711",
-    .options = REPORT_OPTIONS,
+    .options = REPORT_OPTIONS | JUDGING_OPTIONS | ACCEPTS(OPTION_DEBUG_DIR) | ACCEPTS(OPTION_SHARD),
     .operands = OPERAND_PATHS,
     .run = analyze,
 };

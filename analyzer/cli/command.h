@@ -6,19 +6,34 @@
 #include "base/status.h"
 
 /* Every option of every command. cli/options.c has their spellings and help. */
-enum option_id { OPTION_FORMAT, OPTION_OUTPUT, OPTION_DIRECTORY, OPTION_MODE, OPTION_COUNT };
+enum option_id {
+    OPTION_FORMAT,
+    OPTION_OUTPUT,
+    OPTION_SUPPRESSIONS,
+    OPTION_GEN_SUPPRESSIONS,
+    OPTION_BASELINE,
+    OPTION_DEBUG_DIR,
+    OPTION_SHARD,
+    OPTION_DIRECTORY,
+    OPTION_MODE,
+    OPTION_COUNT,
+};
 
 #define ACCEPTS(option) (1U << (option))
 
+enum { MOST_REPEATS = 256 };
+
 struct arguments {
-    /* NULL where an option was not given. */
+    /* The last value, or NULL where an option was not given. */
     const char *options[OPTION_COUNT];
+    /* Every value, and then NULL. */
+    const char *repeated[OPTION_COUNT][MOST_REPEATS + 1];
     /* At least one, and then NULL. */
     char **operands;
     size_t operand_count;
 };
 
-enum operand_kind { OPERAND_PATH, OPERAND_PATHS, OPERAND_COMMAND };
+enum operand_kind { OPERAND_PATH, OPERAND_PATHS, OPERAND_REPORTS, OPERAND_COMMAND };
 
 struct command {
     const char *name;
@@ -35,6 +50,7 @@ struct command {
 
 extern const struct command analyze_command;
 extern const struct command dump_command;
+extern const struct command merge_command;
 extern const struct command record_command;
 extern const struct command run_command;
 extern const struct command serialize_command;

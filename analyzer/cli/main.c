@@ -4,7 +4,9 @@
 #include "cli/options.h"
 
 static const struct command *const commands[] = {
-    &run_command, &record_command, &analyze_command, &dump_command, &serialize_command, NULL,
+    &run_command,   &record_command, &analyze_command,
+    &merge_command, &dump_command,   &serialize_command,
+    NULL,
 };
 
 static void print_usage(FILE *stream) {
@@ -20,7 +22,12 @@ static void print_usage(FILE *stream) {
 }
 
 static const struct command *find_command(const char *name, struct error *error) {
-    fail(error, "unknown command '%s'; see 'tracehook --help'", name);
+    const char *option = is_near_miss(name, "--version") ? "--version" : "--help";
+    if (is_near_miss(name, option)) {
+        fail(error, "unknown option '%s'; did you mean '%s'?", name, option);
+    } else {
+        fail(error, "unknown command '%s'; see 'tracehook --help'", name);
+    }
     for (size_t i = 0; commands[i] != NULL; i++) {
         if (strcmp(name, commands[i]->name) == 0) {
             *error = (struct error){0};
@@ -34,6 +41,10 @@ static const struct command *find_command(const char *name, struct error *error)
 }
 
 static int dispatch(char **words, struct error *error) {
+    char *help_of_command[] = {words[1], "--help", NULL};
+    if (strcmp(words[0], "help") == 0 && words[1] != NULL) {
+        words = help_of_command;
+    }
     if (strcmp(words[0], "--help") == 0 || strcmp(words[0], "-h") == 0 ||
         strcmp(words[0], "help") == 0) {
         print_usage(stdout);

@@ -2,16 +2,26 @@
 
 #include <string.h>
 
-enum { HELP_COLUMN = 24, LONGEST_WORD = 32, FORGIVEN_EDITS = 2 };
+enum { HELP_COLUMN = 25, LONGEST_WORD = 32, FORGIVEN_EDITS = 2 };
 
 static const struct option {
     const char *name;
     const char *short_name;
+    /* NULL if it takes none. */
     const char *value;
     const char *help;
 } options[OPTION_COUNT] = {
-    [OPTION_FORMAT] = {"--format", NULL, "FORMAT", "text (the default) or json"},
+    [OPTION_FORMAT] = {"--format", NULL, "FORMAT", "text (the default), json, sarif or html"},
     [OPTION_OUTPUT] = {"--output", NULL, "FILE", "write the report to FILE"},
+    [OPTION_SUPPRESSIONS] = {"--suppressions", NULL, "FILE",
+                             "read ThreadSanitizer or Valgrind entries; repeatable"},
+    [OPTION_GEN_SUPPRESSIONS] = {"--gen-suppressions", NULL, NULL,
+                                 "print a suppression for each finding"},
+    [OPTION_BASELINE] = {"--baseline", NULL, "FILE",
+                         "fail only on findings that this JSON report lacks"},
+    [OPTION_DEBUG_DIR] = {"--debug-dir", NULL, "DIR",
+                          "seek binaries, debug files and sources; repeatable"},
+    [OPTION_SHARD] = {"--shard", NULL, "K/N", "do share K of N, for 'tracehook merge'"},
     [OPTION_DIRECTORY] = {"--dir", "-o", "DIR", "put traces in DIR (default: the working folder)"},
     [OPTION_MODE] = {"--mode", NULL, "MODE", "full (the default), or sync for no accesses"},
 };
@@ -42,7 +52,9 @@ static bool accepts(const struct command *command, size_t option) {
 static bool refuse_option(const struct command *command, const char *name, struct error *error) {
     const char *meant = is_near_miss(name, "--help") ? "--help" : NULL;
     for (size_t i = 0; i < OPTION_COUNT; i++) {
-        if (accepts(command, i) && is_near_miss(name, options[i].name)) {
+        const bool is_start =
+            strlen(name) > strlen("--x") && strncmp(name, options[i].name, strlen(name)) == 0;
+        if (accepts(command, i) && (is_start || is_near_miss(name, options[i].name))) {
             meant = options[i].name;
         }
     }
@@ -50,6 +62,19 @@ static bool refuse_option(const struct command *command, const char *name, struc
         return fail(error, "unknown option '%s'; did you mean '%s'?", name, meant);
     }
     return fail(error, "unknown option '%s'; see 'tracehook %s --help'", name, command->name);
+}
+
+static bool keep_value(struct arguments *arguments, size_t option, const char *value,
+                       struct error *error) {
+    arguments->options[option] = value;
+    for (size_t i = 0; i < MOST_REPEATS; i++) {
+        if (arguments->repeated[option][i] == NULL) {
+            arguments->repeated[option][i] = value;
+            return true;
+        }
+    }
+    return fail(error, "option '%s' is given more than %d times", options[option].name,
+                MOST_REPEATS);
 }
 
 /* Takes the option at `*cursor`, and moves on to its value if that is a word of its own. */
@@ -63,20 +88,30 @@ static bool take_option(const struct command *command, char ***cursor, struct ar
     for (size_t i = 0; i < OPTION_COUNT; i++) {
         const struct option *option = &options[i];
         const bool is_short = option->short_name != NULL && strcmp(name, option->short_name) == 0;
-        if (accepts(command, i) && (is_short || strcmp(name, option->name) == 0)) {
-            const char *value = equals != NULL ? equals + 1 : *++*cursor;
-            arguments->options[i] = value;
-            return (value != NULL && *value != '\0') ||
-                   fail(error, "option '%s' needs a %s", name, option->value);
+        if (!accepts(command, i) || !(is_short || strcmp(name, option->name) == 0)) {
+            continue;
         }
+        if (option->value == NULL) {
+            return equals == NULL ? keep_value(arguments, i, name, error)
+                                  : fail(error, "option '%s' takes no value", name);
+        }
+        const char *value = equals != NULL ? equals + 1 : *++*cursor;
+        return value != NULL && *value != '\0'
+                   ? keep_value(arguments, i, value, error)
+                   : fail(error, "option '%s' needs a %s", name, option->value);
     }
     return refuse_option(command, name, error);
 }
 
 static bool check_operands(const struct command *command, size_t count, struct error *error) {
+    static const char *const needs[] = {
+        [OPERAND_PATH] = "a trace's path",
+        [OPERAND_PATHS] = "a trace's path",
+        [OPERAND_REPORTS] = "a JSON report",
+        [OPERAND_COMMAND] = "a command to run",
+    };
     if (count == 0) {
-        return fail(error, "%s needs %s; for example: %s", command->name,
-                    command->operands == OPERAND_COMMAND ? "a command to run" : "a trace's path",
+        return fail(error, "%s needs %s; for example: %s", command->name, needs[command->operands],
                     command->example);
     }
     return count == 1 || command->operands != OPERAND_PATH ||
@@ -108,6 +143,7 @@ void options_print_help(const struct command *command, FILE *stream) {
     static const char *const operands[] = {
         [OPERAND_PATH] = "PATH",
         [OPERAND_PATHS] = "PATH...",
+        [OPERAND_REPORTS] = "REPORT.json...",
         [OPERAND_COMMAND] = "-- COMMAND [ARGUMENT...]",
     };
     fprintf(stream, "Usage: tracehook %s [OPTION...] %s\n\n%s\n\nOptions:\n", command->name,
@@ -117,7 +153,8 @@ void options_print_help(const struct command *command, FILE *stream) {
         if (accepts(command, i)) {
             const bool has_short = option->short_name != NULL;
             const int width = fprintf(stream, "  %s%s%s %s", has_short ? option->short_name : "",
-                                      has_short ? ", " : "", option->name, option->value);
+                                      has_short ? ", " : "", option->name,
+                                      option->value != NULL ? option->value : "");
             fprintf(stream, "%*s%s\n", HELP_COLUMN - width, "", option->help);
         }
     }

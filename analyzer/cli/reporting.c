@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "checks/analysis.h"
+#include "cli/progress.h"
 #include "report/terminal.h"
 #include "symbols/symbols.h"
 
@@ -15,6 +16,8 @@ static const struct {
 } formats[] = {
     {"text", report_write_text},
     {"json", report_write_json},
+    {"sarif", report_write_sarif},
+    {"html", report_write_html},
 };
 
 bool destination_open(struct destination *destination, const struct arguments *arguments,
@@ -28,7 +31,8 @@ bool destination_open(struct destination *destination, const struct arguments *a
         }
     }
     if (destination->write == NULL) {
-        return fail(error, "unknown format '%s'; the formats are text and json", format);
+        return fail(error, "unknown format '%s'; the formats are text, json, sarif and html",
+                    format);
     }
     if (path != NULL && strcmp(path, "-") == 0) {
         destination->stream = stdout;
@@ -72,17 +76,19 @@ bool destination_write(const struct destination *destination, const struct repor
 }
 
 void destination_close(const struct destination *destination) {
-    if (destination->path != NULL) {
+    if (destination->path != NULL && destination->stream != NULL) {
         fclose(destination->stream);
     }
 }
 
-static bool analyze_path(const char *path, struct symbols *symbols, struct report *report,
-                         struct error *error) {
+static bool analyze_path(const char *path, struct symbols *symbols, struct progress *progress,
+                         struct report *report, struct error *error) {
     struct source *source = source_open(path, error);
     if (source == NULL) {
         return false;
     }
+    progress_follow(progress, source);
+    report->current_trace = report_copy(report, source->trace.path);
     const bool is_analysed = analyze_source(source, symbols, report, error);
     source_close(source);
     return is_analysed;
@@ -90,14 +96,20 @@ static bool analyze_path(const char *path, struct symbols *symbols, struct repor
 
 bool analyze_traces(const struct path_list *list, struct report *report, struct error *error) {
     struct symbols *symbols = symbols_new(report);
+    struct progress progress = progress_start(list->paths.count);
     struct error failure = {0};
     bool may_go_on = true;
     for (size_t i = 0; i < list->paths.count && may_go_on; i++) {
-        if (!analyze_path(list->paths.items[i], symbols, report, &failure)) {
+        if (!analyze_path(list->paths.items[i], symbols, &progress, report, &failure)) {
             ARRAY_PUSH(report->problems, report_copy(report, failure.message));
             may_go_on = is_trace_folder(list->paths.items[i]);
         }
     }
+    progress_end(&progress);
     symbols_free(symbols);
-    return (may_go_on && report->traces > 0) || fail(error, "%s", failure.message);
+    /* Other shards may have had the usable traces. */
+    const bool is_one_of_many =
+        report->request.shard.count > 1 && !report->request.shard.is_by_address;
+    return (may_go_on && (report->traces > 0 || is_one_of_many)) ||
+           fail(error, "%s", failure.message);
 }

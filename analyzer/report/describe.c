@@ -8,12 +8,6 @@
 
 enum { PAGE_BYTES = 4096 };
 
-static const char *adopt(struct report *report, char *text) {
-    const char *copy = report_copy(report, text);
-    free(text);
-    return copy;
-}
-
 static struct stack single_frame(struct report *report, struct frame frame) {
     struct frame *copy = report_allocate(report, 1, sizeof *copy);
     *copy = frame;
@@ -24,7 +18,7 @@ static struct stack describe_text_site(const struct describer *describer, uint32
     const struct source *source = describer->source;
     struct frame frame = {0};
     if (source->methods->name_site != NULL) {
-        frame.function = adopt(describer->report, source->methods->name_site(source, site));
+        frame.function = report_adopt(describer->report, source->methods->name_site(source, site));
     }
     if (frame.function == NULL && site == NO_SITE) {
         return (struct stack){0};
@@ -42,15 +36,53 @@ static const struct module *module_at(const struct describer *describer, uint64_
                                       : NULL;
 }
 
-/* tracehook's own code has no frames. */
-static struct stack describe_code(const struct describer *describer, uint64_t frame,
-                                  uint32_t layout) {
-    const struct module *module = module_at(describer, frame - 1, layout);
-    if (module == NULL) {
-        return single_frame(describer->report, (struct frame){.offset = frame - 1});
+/* One function's activation, before inlined frames are looked up. */
+struct call {
+    uint64_t address;
+    const struct module *module;
+};
+
+struct call_list {
+    ARRAY(struct call) calls;
+};
+
+static bool is_runtime(struct call call) {
+    return call.module != NULL && call.module->role == TH_MODULE_RUNTIME;
+}
+
+/* Leaves out tracehook's own code, and the insides of the library function that was called. */
+static struct call_list calls_of(const struct describer *describer, struct site site) {
+    struct call_list list = {0};
+    while (site.stack != EMPTY_STACK) {
+        const uint64_t address = trace_pop_frame(&describer->source->trace, &site.stack) - 1;
+        const struct call call = {address, module_at(describer, address, site.layout)};
+        if (list.calls.count == 1 && is_runtime(call) && is_runtime(list.calls.items[0])) {
+            list.calls.items[0] = call;
+        } else if (call.module == NULL || call.module->role != TH_MODULE_OWN) {
+            ARRAY_PUSH(list.calls, call);
+        }
     }
-    return module->role == TH_MODULE_OWN ? (struct stack){0}
-                                         : symbols_code(describer->symbols, module, frame - 1);
+    return list;
+}
+
+/* Drops the code that runs `main` or a thread's routine. */
+static void drop_start_up(const struct describer *describer, struct call_list *list) {
+    const struct call *calls = list->calls.items;
+    size_t count = list->calls.count;
+    if (count > 2 && is_runtime(calls[count - 2]) && calls[count - 1].module != NULL &&
+        symbols_is_entry(describer->symbols, calls[count - 1].module, calls[count - 1].address)) {
+        count--;
+    }
+    while (count > 1 && is_runtime(calls[count - 1])) {
+        count--;
+    }
+    list->calls.count = count;
+}
+
+static struct stack describe_call(const struct describer *describer, struct call call) {
+    return call.module != NULL
+               ? symbols_code(describer->symbols, call.module, call.address)
+               : single_frame(describer->report, (struct frame){.offset = call.address});
 }
 
 static bool is_from_own_header(const struct frame *frame) {
@@ -58,18 +90,19 @@ static bool is_from_own_header(const struct frame *frame) {
            strcmp(last_component(frame->file), "tracehook.h") == 0;
 }
 
-/* Stops once it has `wanted` frames. */
+/* Stops once it has `wanted` frames outside the C library. */
 static struct stack describe_stack(const struct describer *describer, uint32_t number,
                                    size_t wanted) {
     struct trace *trace = &describer->source->trace;
     if (trace->format != TRACE_RECORDED) {
         return describe_text_site(describer, number);
     }
-    struct site site = trace_site(trace, number);
+    struct call_list chain = calls_of(describer, trace_site(trace, number));
+    drop_start_up(describer, &chain);
     struct frame_list list = {0};
-    while (site.stack != EMPTY_STACK && list.frames.count < wanted) {
-        const struct stack code =
-            describe_code(describer, trace_pop_frame(trace, &site.stack), site.layout);
+    for (size_t depth = 0; depth < chain.calls.count && list.frames.count < wanted; depth++) {
+        const struct stack code = describe_call(describer, chain.calls.items[depth]);
+        wanted += is_runtime(chain.calls.items[depth]);
         for (size_t i = 0; i < code.count; i++) {
             if (!is_from_own_header(&code.frames[i])) {
                 ARRAY_PUSH(list.frames, code.frames[i]);
@@ -81,6 +114,7 @@ static struct stack describe_stack(const struct describer *describer, uint32_t n
         memcpy(frames, list.frames.items, list.frames.count * sizeof *frames);
     }
     free(list.frames.items);
+    free(chain.calls.items);
     return (struct stack){frames, list.frames.count};
 }
 
@@ -115,7 +149,7 @@ uint64_t fingerprint_site(const struct describer *describer, uint32_t site) {
     if (stack.count == 0) {
         return FINGERPRINT_SEED;
     }
-    const struct frame *frame = stack.frames;
+    const struct frame *frame = stack.frames + (stack.count > 1 && stack.frames->is_runtime);
     if (frame->file != NULL && frame->line > 0) {
         uint64_t fingerprint = fingerprint_line(FINGERPRINT_SEED, frame);
         /* Each place where a system header is inlined is a site of its own. */
@@ -140,7 +174,7 @@ struct finding_memory describe_address(const struct describer *describer, uint64
                          ? source->methods->name_address(source, address)
                          : NULL;
         return (struct finding_memory){.kind = MEMORY_LOCATION,
-                                       .name = adopt(describer->report, name)};
+                                       .name = report_adopt(describer->report, name)};
     }
     const struct module *module =
         module_at(describer, address, trace_site(&source->trace, site).layout);

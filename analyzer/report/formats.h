@@ -6,9 +6,13 @@
 
 #include "report/report.h"
 
+enum { JSON_SCHEMA = 1 };
+
 typedef void report_writer(const struct report *report, FILE *stream);
 
 void report_write_text(const struct report *report, FILE *stream);
 void report_write_json(const struct report *report, FILE *stream);
+void report_write_sarif(const struct report *report, FILE *stream);
+void report_write_html(const struct report *report, FILE *stream);
 
 #endif

@@ -14,6 +14,8 @@ struct terminal {
     bool has_excerpts;
 };
 
+/* Whether it is a terminal that understands escape sequences. */
+bool is_screen(FILE *stream);
 /* Colour is for terminals only, and NO_COLOR turns it off. */
 struct terminal terminal_on(FILE *stream);
 PRINTF_LIKE(3, 4) void print(const struct terminal *out, enum style style, const char *format, ...);

@@ -53,6 +53,8 @@ void debug_info_free(struct debug_info *info) {
     free(info);
 }
 
+bool debug_info_is_empty(const struct debug_info *info) { return info->ranges.count == 0; }
+
 const char *readable_name(struct report *report, const char *symbol) {
     char *bare = must_have(strndup(symbol, strcspn(symbol, "@")));
     char *demangled = cplus_demangle(bare, DMGL_AUTO | DMGL_PARAMS | DMGL_ANSI | DMGL_RET_DROP);
@@ -176,6 +178,7 @@ static void frames_in_unit(struct unit_range unit, Dwarf_Addr address, struct re
     for (size_t i = nest.functions.count; i-- > 0;) {
         Dwarf_Die *function = &nest.functions.items[i];
         frame.function = function_name(report, function);
+        frame.symbol = report_copy(report, text_attribute(function, DW_AT_name));
         if (dwarf_tag(function) != DW_TAG_inlined_subroutine) {
             break;
         }

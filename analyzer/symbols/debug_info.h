@@ -21,6 +21,7 @@ struct code_scope {
 /* A module without debug information gives no frames. */
 struct debug_info *debug_info_new(Dwfl_Module *module);
 void debug_info_free(struct debug_info *info);
+bool debug_info_is_empty(const struct debug_info *info);
 /* Appends the frames at `address`, innermost first, without module and offset. */
 void debug_info_frames(const struct debug_info *info, uint64_t address, struct report *report,
                        struct frame_list *list);

@@ -1,6 +1,7 @@
 #include "symbols/symbols.h"
 
 #include <string.h>
+#include <unistd.h>
 
 #include "base/files.h"
 #include "symbols/binary.h"
@@ -8,15 +9,20 @@
 
 struct known_binary {
     const char *name;
+    const char *path;
+    bool is_runtime;
     /* NULL if it cannot be used. */
     struct binary *binary;
+    /* NULL for the C library, whose insides mean nothing to the reader. */
     struct debug_info *debug_info;
     /* NULL until it is needed. */
     struct globals *globals;
+    const char *advice;
 };
 
 struct symbols {
     struct report *report;
+    struct debug_folders folders;
     struct pair_table binary_numbers;
     ARRAY(struct known_binary) binaries;
     /* By binary and offset. */
@@ -27,17 +33,21 @@ struct symbols {
 struct symbols *symbols_new(struct report *report) {
     struct symbols *symbols = must_allocate(1, sizeof *symbols);
     symbols->report = report;
+    debug_folders_init(&symbols->folders, report->request.debug_folders);
     return symbols;
 }
 
 void symbols_free(struct symbols *symbols) {
     for (size_t i = 0; i < symbols->binaries.count; i++) {
+        if (symbols->binaries.items[i].debug_info != NULL) {
+            debug_info_free(symbols->binaries.items[i].debug_info);
+        }
         if (symbols->binaries.items[i].binary != NULL) {
             globals_free(symbols->binaries.items[i].globals);
-            debug_info_free(symbols->binaries.items[i].debug_info);
             binary_close(symbols->binaries.items[i].binary);
         }
     }
+    debug_folders_free(&symbols->folders);
     pair_table_free(&symbols->binary_numbers);
     pair_table_free(&symbols->code_numbers);
     free(symbols->binaries.items);
@@ -53,30 +63,50 @@ static uint64_t fingerprint_file(const struct th_module *file) {
     return fingerprint_number(fingerprint, file->modified_ns);
 }
 
+static struct known_binary get_to_know(struct symbols *symbols, const struct module *module) {
+    struct error error;
+    struct known_binary known = {.path = report_copy(symbols->report, module->path),
+                                 .is_runtime = module->role == TH_MODULE_RUNTIME,
+                                 .binary = binary_open(module, &symbols->folders, &error)};
+    known.name = last_component(known.path);
+    if (known.is_runtime) {
+        return known;
+    }
+    if (known.binary == NULL) {
+        if (strchr(module->path, '/') != NULL) {
+            report_warn(symbols->report, error.message);
+        }
+        return known;
+    }
+    known.debug_info = debug_info_new(binary_module(known.binary));
+    if (debug_info_is_empty(known.debug_info)) {
+        known.advice = report_adopt(symbols->report, binary_advice(known.binary, module));
+    }
+    return known;
+}
+
 static uint32_t binary_number(struct symbols *symbols, const struct module *module) {
     const uint32_t number = pair_table_intern(&symbols->binary_numbers,
                                               fingerprint_text(FINGERPRINT_SEED, module->path),
                                               fingerprint_file(&module->file));
     if (number == symbols->binaries.count) {
-        struct error error;
-        struct known_binary known = {
-            .name = report_copy(symbols->report, last_component(module->path)),
-            .binary = binary_open(module, &error),
-        };
-        if (known.binary != NULL) {
-            known.debug_info = debug_info_new(binary_module(known.binary));
-        } else if (strchr(module->path, '/') != NULL) {
-            report_warn(symbols->report, error.message);
-        }
-        ARRAY_PUSH(symbols->binaries, known);
+        ARRAY_PUSH(symbols->binaries, get_to_know(symbols, module));
     }
     return number;
 }
 
-static struct stack look_up_code(struct report *report, const struct known_binary *known,
+static const char *find_source(struct symbols *symbols, const char *path) {
+    char *copy = path != NULL && access(path, R_OK) != 0
+                     ? debug_folders_find_path(&symbols->folders, path)
+                     : NULL;
+    return copy != NULL ? report_adopt(symbols->report, copy) : path;
+}
+
+static struct stack look_up_code(struct symbols *symbols, const struct known_binary *known,
                                  uint64_t offset) {
+    struct report *report = symbols->report;
     struct frame_list list = {0};
-    if (known->binary != NULL) {
+    if (known->debug_info != NULL) {
         debug_info_frames(known->debug_info, offset, report, &list);
     }
     if (list.frames.count == 0) {
@@ -87,13 +117,18 @@ static struct stack look_up_code(struct report *report, const struct known_binar
     for (size_t i = 0; i < count; i++) {
         frames[i] = list.frames.items[i];
         frames[i].module = known->name;
+        frames[i].module_path = known->path;
         frames[i].offset = offset;
+        frames[i].source_path = find_source(symbols, frames[i].source_path);
+        frames[i].is_runtime = known->is_runtime;
+        frames[i].advice = known->advice;
     }
     free(list.frames.items);
     struct symbol symbol;
-    if (frames[count - 1].function == NULL && known->binary != NULL &&
-        binary_symbol(known->binary, offset, &symbol)) {
-        frames[count - 1].function = readable_name(report, symbol.name);
+    if (known->binary != NULL && binary_symbol(known->binary, offset, &symbol)) {
+        struct frame *real = &frames[count - 1];
+        real->symbol = report_text(report, "%.*s", (int)strcspn(symbol.name, "@"), symbol.name);
+        real->function = real->function ? real->function : readable_name(report, symbol.name);
     }
     return (struct stack){frames, count};
 }
@@ -103,10 +138,15 @@ struct stack symbols_code(struct symbols *symbols, const struct module *module, 
     const uint64_t offset = address - module->file.bias;
     const uint32_t number = pair_table_intern(&symbols->code_numbers, binary, offset);
     if (number == symbols->code.count) {
-        ARRAY_PUSH(symbols->code,
-                   look_up_code(symbols->report, &symbols->binaries.items[binary], offset));
+        ARRAY_PUSH(symbols->code, look_up_code(symbols, &symbols->binaries.items[binary], offset));
     }
     return symbols->code.items[number];
+}
+
+bool symbols_is_entry(struct symbols *symbols, const struct module *module, uint64_t address) {
+    const uint32_t number = binary_number(symbols, module);
+    const struct binary *binary = symbols->binaries.items[number].binary;
+    return binary != NULL && binary_is_entry(binary, address - module->file.bias);
 }
 
 struct finding_memory symbols_data(struct symbols *symbols, const struct module *module,
@@ -116,6 +156,7 @@ struct finding_memory symbols_data(struct symbols *symbols, const struct module 
     struct finding_memory memory = {.kind = MEMORY_GLOBAL,
                                     .address = address,
                                     .module = known->name,
+                                    .module_path = known->path,
                                     .offset = address - module->file.bias};
     struct symbol symbol;
     if (known->binary != NULL && binary_symbol(known->binary, memory.offset, &symbol)) {
@@ -146,7 +187,7 @@ const struct globals *symbols_globals(struct symbols *symbols, const struct modu
 bool symbols_scope(struct symbols *symbols, const struct module *module, uint64_t address,
                    struct code_scope *scope) {
     const struct known_binary *known = known_binary_of(symbols, module);
-    return known->binary != NULL &&
+    return known->debug_info != NULL &&
            debug_info_scope(known->debug_info, address - module->file.bias, scope);
 }
 

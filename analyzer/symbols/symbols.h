@@ -11,12 +11,14 @@
 
 struct symbols;
 
-/* Everything that it returns belongs to `report`. */
+/* Everything that it returns belongs to `report`, whose request names the debug folders. */
 struct symbols *symbols_new(struct report *report);
 void symbols_free(struct symbols *symbols);
 
 /* The frames of the instruction at `address`: the inlined ones, then the real one. */
 struct stack symbols_code(struct symbols *symbols, const struct module *module, uint64_t address);
+/* Whether the address is in the code at which the program starts. */
+bool symbols_is_entry(struct symbols *symbols, const struct module *module, uint64_t address);
 struct finding_memory symbols_data(struct symbols *symbols, const struct module *module,
                                    uint64_t address);
 
