@@ -62,6 +62,7 @@ add_library(tracehook_analyzer STATIC
   input/recorded/log.c
   input/recorded/merge.c
   input/recorded/queue.c
+  input/recorded/skew.c
   input/recorded/survey.c
   input/recorded/tail.c
   input/source.c

@@ -294,7 +294,10 @@ struct th_tail {
     uint32_t gap;
     uint64_t parity;
     uint64_t in_flight;
-    uint64_t reserved[2];
+    /* `used + 1` as it was when the thread last set out to take a stamp. If that is still so, the
+     * process may have died with a stamp that no record has. */
+    uint32_t stamping;
+    uint32_t reserved[3];
 };
 
 _Static_assert(sizeof(struct th_record) == 32, "on-disk size");

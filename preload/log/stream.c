@@ -19,6 +19,12 @@ static uint32_t tail_count;
 
 static uint64_t next_stamp(void) { return atomic_fetch_add(&last_stamp.value, 1) + 1; }
 
+static uint64_t stamp_next_record(struct stream *stream) {
+    volatile struct th_tail *header = stream->tail.header;
+    header->stamping = header->used + 1;
+    return next_stamp();
+}
+
 /* One record stays free for the tick that closes a frame. */
 static uint32_t capacity_of(const struct tail_file *tail) {
     return (uint32_t)((tail->size - sizeof *tail->header) / sizeof(struct th_record)) - 1;
@@ -72,7 +78,7 @@ static bool grow_tail(struct stream *stream) {
 }
 
 static void put_stamped(struct stream *stream, struct th_record record) {
-    record.extra = next_stamp();
+    record.extra = stamp_next_record(stream);
     stream_put(stream, record);
     stream->segment = stream->count;
 }
@@ -117,7 +123,7 @@ void stream_put_with_payload(struct stream *stream, struct th_record record, con
     }
     struct th_record *slots = stream_records(stream) + stream->count;
     if (th_is_stamped(record.kind)) {
-        record.extra = next_stamp();
+        record.extra = stamp_next_record(stream);
     }
     slots[span - 1] = (struct th_record){0};
     slots[0] = record;

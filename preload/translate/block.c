@@ -2,6 +2,7 @@
 
 #include "base/sys.h"
 #include "hooks/gates.h"
+#include "process/debugger.h"
 #include "process/stop.h"
 #include "translate/branch.h"
 #include "translate/check.h"
@@ -57,6 +58,9 @@ static const char *take_instruction(struct builder *builder, uint64_t pc) {
     if (instruction->flow == FLOW_UNSUPPORTED ||
         (instruction->uses_gs && builder->origin != ORIGIN_HOOK)) {
         return "cannot translate the far branch or use of %gs";
+    }
+    if (instruction->info.mnemonic == ZYDIS_MNEMONIC_INT3 && debugger_is_attached()) {
+        return "cannot translate the debugger's breakpoint";
     }
     if (opens_restartable_sequence(builder, instruction)) {
         return "cannot translate the restartable sequence";

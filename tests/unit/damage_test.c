@@ -165,6 +165,36 @@ static void a_killed_process_is_complete_to_its_last_access(void **state) {
     assert_true(report_is_complete(&outcome));
 }
 
+static void a_copy_with_an_older_tail_invents_no_race(void **state) {
+    (void)state;
+    spawn_threads(2);
+    act(1, TH_LOCK, TH_MUTEX, OBJECT, 0);
+    store(1, X);
+    write_tail(&recorder, 1, TH_GAP_NONE);
+    act(1, TH_UNLOCK, TH_MUTEX, OBJECT, 0);
+    locked_store(2, X);
+    write_tail(&recorder, 0, TH_GAP_NONE);
+    write_tail(&recorder, 2, TH_GAP_NONE);
+    expect_problem(STATUS_INCOMPLETE, "copied while the process ran");
+}
+
+static void a_kill_may_take_a_stamp_with_it(void **state) {
+    (void)state;
+    spawn_threads(2);
+    store(1, X);
+    recorder.stamp++;
+    locked_store(2, X);
+    kill_process();
+    const uint32_t stamping =
+        (uint32_t)(recorder.threads.items[1].records.count * sizeof(struct th_record)) + 1;
+    const int file = open_file(tail_path(&recorder, 1));
+    assert_int_equal(pwrite(file, &stamping, sizeof stamping, offsetof(struct th_tail, stamping)),
+                     sizeof stamping);
+    close(file);
+    assert_int_equal(analyze_files(), STATUS_FINDINGS);
+    assert_true(report_is_complete(&outcome));
+}
+
 static void a_kill_while_a_frame_is_written_is_no_damage(void **state) {
     (void)state;
     relay();
@@ -226,6 +256,8 @@ int main(void) {
         SCENARIO(races_are_still_found_after_a_gap),
         SCENARIO(a_lost_allocation_invents_no_race),
         SCENARIO(a_killed_process_is_complete_to_its_last_access),
+        SCENARIO(a_copy_with_an_older_tail_invents_no_race),
+        SCENARIO(a_kill_may_take_a_stamp_with_it),
         SCENARIO(a_kill_while_a_frame_is_written_is_no_damage),
         SCENARIO(a_flipped_bit_in_a_tail_is_named),
         SCENARIO(a_running_process_is_analysed_so_far),

@@ -5,7 +5,7 @@
 #include "input/recorded/file_names.h"
 #include "input/recorded/interpret.h"
 #include "input/recorded/queue.h"
-#include "input/recorded/survey.h"
+#include "input/recorded/skew.h"
 
 #define AT_ONCE 0
 #define AT_THE_END UINT64_MAX
@@ -30,6 +30,9 @@ struct merge {
     struct queue queue;
     /* A lost thread that nobody forks. Its gap begins with the trace. */
     uint32_t stray;
+    /* The last stamp to read. */
+    uint64_t cut;
+    struct skew_watch skew;
     /* As the survey left them, so that a process that still runs gives the same stream again. */
     ARRAY(struct cursor) unread_cursors;
     size_t surveyed_problems;
@@ -62,6 +65,7 @@ static uint32_t index_of(struct merge *merge, uint32_t member) {
 }
 
 static void add_gap(struct merge *merge, uint32_t member, struct batch *batch) {
+    merge->skew.is_on = false;
     batch->events[batch->event_count++] =
         (struct event){.kind = EVENT_GAP, .thread = index_of(merge, member)};
 }
@@ -96,7 +100,7 @@ static void await_next_event(struct merge *merge, const struct cursor *cursor) {
     const enum cursor_result result = cursor_peek(cursor, &merge->survey.shared, &stamp);
     if (result == CURSOR_LOST) {
         stamp = AT_ONCE;
-    } else if (result == CURSOR_STOPPED || stamp > merge->survey.cut) {
+    } else if (result == CURSOR_STOPPED || stamp > merge->cut) {
         stamp = AT_THE_END;
     }
     queue_postpone_first(&merge->queue, stamp);
@@ -131,9 +135,14 @@ static void take_record(struct merge *merge, uint32_t member, struct batch *batc
     struct error damage;
     const enum cursor_result result = cursor_next(cursor, &merge->survey.shared, &logged, &loss);
     const bool is_event = result == CURSOR_MORE && th_is_stamped(logged.record.kind);
+    if (is_event && skew_shows_at(&merge->skew, &logged.record)) {
+        merge->cut = merge->skew.last_stamp;
+        note_loss(&merge->source.trace,
+                  "it was copied while the process ran, so this covers its run so far");
+    }
     if (result == CURSOR_LOST) {
         lose_first(merge, loss.message, batch);
-    } else if (result == CURSOR_STOPPED || (is_event && logged.record.extra > merge->survey.cut)) {
+    } else if (result == CURSOR_STOPPED || (is_event && logged.record.extra > merge->cut)) {
         retire_first(merge);
     } else if (!interpret(&merge->interpreter, &merge->members.items[member].speaker, &logged,
                           batch, &damage)) {
@@ -214,7 +223,7 @@ static void enrol(struct merge *merge, struct cursor *cursor) {
     if (result == CURSOR_LOST) {
         merge->members.items[member].is_lost = true;
         note_why_lost(merge, cursor);
-    } else if (result == CURSOR_MORE && stamp <= merge->survey.cut) {
+    } else if (result == CURSOR_MORE && stamp <= merge->cut) {
         queue_add(&merge->queue, (struct turn){stamp, member});
     }
 }
@@ -250,6 +259,8 @@ static void rewind_merge(struct source *source) {
     dismiss_members(merge);
     trace_rewind(&source->trace, merge->surveyed_problems);
     merge->interpreter.layout = 0;
+    merge->cut = merge->survey.cut;
+    merge->skew = skew_start(&merge->survey);
     for (size_t i = 0; i < merge->survey.cursors.count; i++) {
         struct cursor *cursor = &merge->survey.cursors.items[i];
         cursor_free(cursor);
