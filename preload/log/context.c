@@ -80,7 +80,8 @@ static bool renumber_if_full(struct thread *thread, uint32_t needed) {
         return false;
     }
     context_forget(&thread->contexts);
-    thread->stream.segment = thread->stream.count;
+    /* No access may be merged or moved across the change of meaning. */
+    stream_put_event(&thread->stream, (struct th_record){.kind = TH_TICK});
     return true;
 }
 

@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+enum { INDEX_BITS = 22, DIGIT_BITS = 10, DIGITS = 1 << DIGIT_BITS, UNSORTED = 256, AHEAD = 16 };
+
 static inline uint8_t *put_varint(uint8_t *out, uint64_t value) {
     for (; value >= 0x80; value >>= 7) {
         *out++ = (uint8_t)(value | 0x80);
@@ -58,7 +62,7 @@ static inline uint8_t *put_mask(uint8_t *out, uint64_t mask, unsigned size, uint
     return out + 1 + length;
 }
 
-static uint8_t *put_shape(uint8_t *out, const struct th_record *record) {
+static uint8_t *put_definition(uint8_t *out, const struct th_record *record) {
     *out++ = 0;
     *out++ = record->kind;
     *out++ = record->detail;
@@ -67,55 +71,116 @@ static uint8_t *put_shape(uint8_t *out, const struct th_record *record) {
     return th_is_stamped(record->kind) ? out : put_varint(out, record->extra);
 }
 
-void encode_frame(struct encoder *encoder, const struct th_record *records, size_t count) {
-    uint8_t *shapes = encoder->column[TH_SHAPES];
-    uint8_t *addresses = encoder->column[TH_ADDRESSES];
-    uint8_t *values = encoder->column[TH_VALUES];
-    uint8_t *stamps = encoder->column[TH_STAMPS];
-    uint32_t shape_count = 0;
-    uint64_t stamp = 0;
+struct output {
+    uint8_t *column[TH_COLUMN_COUNT];
+    struct shape *shapes;
+    unsigned shape_bits;
+    uint32_t shape_count;
+    uint64_t stamp;
+};
 
-    /* A short-lived thread should not pay for clearing the whole table. */
-    const unsigned bits = count < 256 ? 7 : ENCODER_SHAPE_BITS;
-    memset(encoder->shapes, 0, sizeof(struct shape) << bits);
+ALWAYS_INLINE struct shape *put_shape(struct output *out, const struct th_record *record,
+                                      uint64_t extra) {
+    const uint64_t head = record_head(record);
+    const uint64_t hash = (head * 0xff51afd7ed558ccd + extra) * 0x9e3779b97f4a7c15;
+    struct shape *shape = &out->shapes[hash >> (64 - out->shape_bits)];
+    if (shape->head == head && shape->extra == extra && shape->number) {
+        out->column[TH_SHAPES] = put_random_varint(out->column[TH_SHAPES], shape->number);
+    } else {
+        *shape = (struct shape){.head = head, .extra = extra, .number = ++out->shape_count};
+        out->column[TH_SHAPES] = put_definition(out->column[TH_SHAPES], record);
+    }
+    return shape;
+}
 
+ALWAYS_INLINE void put_line_access(struct output *out, const struct th_record *record) {
+    struct shape *shape = put_shape(out, record, record->extra);
+    const uint64_t address = record->address;
+    const uint64_t mask = record->value;
+    const int64_t lines = (int64_t)(address - shape->address) >> TH_LINE_SHIFT;
+    out->column[TH_ADDRESSES] = put_random_varint(out->column[TH_ADDRESSES], zigzag(lines));
+    out->column[TH_VALUES] = put_mask(out->column[TH_VALUES], mask, record->size, shape->mask);
+    shape->address = address;
+    shape->mask = mask;
+}
+
+ALWAYS_INLINE void put_other(struct output *out, const struct th_record *record) {
+    struct shape *shape = put_shape(out, record, th_is_stamped(record->kind) ? 0 : record->extra);
+    const int64_t distance = (int64_t)(record->address - shape->address);
+    shape->address = record->address;
+    out->column[TH_ADDRESSES] = put_random_varint(out->column[TH_ADDRESSES], zigzag(distance));
+    out->column[TH_VALUES] = put_varint(out->column[TH_VALUES], record->value);
+    if (th_has_payload(record->kind)) {
+        memcpy(out->column[TH_VALUES], record + 1, record->size);
+        out->column[TH_VALUES] += record->size;
+    }
+    if (th_is_stamped(record->kind)) {
+        out->column[TH_STAMPS] = put_varint(out->column[TH_STAMPS], record->extra - out->stamp);
+        out->stamp = record->extra;
+    }
+}
+
+static void sort_by_digit(const uint64_t *from, uint64_t *to, size_t count, unsigned shift,
+                          uint32_t *starts) {
+    for (uint32_t digit = 0, total = 0; digit < DIGITS; digit++) {
+        total += starts[digit];
+        starts[digit] = total - starts[digit];
+    }
     for (size_t i = 0; i < count; i++) {
-        const struct th_record *record = &records[i];
-        const uint64_t head = record_head(record);
-        const uint64_t extra = th_is_stamped(record->kind) ? 0 : record->extra;
-        const uint64_t hash = (head * 0xff51afd7ed558ccd + extra) * 0x9e3779b97f4a7c15;
-        struct shape *shape = &encoder->shapes[hash >> (64 - bits)];
-        if (shape->head == head && shape->extra == extra && shape->number) {
-            shapes = put_random_varint(shapes, shape->number);
-        } else {
-            *shape = (struct shape){.head = head, .extra = extra, .number = ++shape_count};
-            shapes = put_shape(shapes, record);
-        }
+        to[starts[(from[i] >> shift) % DIGITS]++] = from[i];
+    }
+}
 
-        const int64_t distance = (int64_t)(record->address - shape->address);
-        const uint64_t value = record->value;
-        shape->address = record->address;
-        if (th_is_line_access(record->kind)) {
-            addresses = put_random_varint(addresses, zigzag(distance >> TH_LINE_SHIFT));
-            values = put_mask(values, value, record->size, shape->mask);
-            shape->mask = value;
-            continue;
+/* Sorts by the low bits of the line, which is above the record's index in each key. That makes the
+ * differences small, and the analyzer's visits near each other. */
+static void sort_keys(struct encoder *encoder, size_t count) {
+    uint32_t starts[2][DIGITS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        starts[0][(encoder->keys[0][i] >> INDEX_BITS) % DIGITS]++;
+        starts[1][(encoder->keys[0][i] >> (INDEX_BITS + DIGIT_BITS)) % DIGITS]++;
+    }
+    sort_by_digit(encoder->keys[0], encoder->keys[1], count, INDEX_BITS, starts[0]);
+    sort_by_digit(encoder->keys[1], encoder->keys[0], count, INDEX_BITS + DIGIT_BITS, starts[1]);
+}
+
+void encode_frame(struct encoder *encoder, const struct th_record *records, size_t count) {
+    /* A short-lived thread should not pay for clearing the whole table. */
+    struct output out = {.shapes = encoder->shapes,
+                         .shape_bits = count < 256 ? 7 : ENCODER_SHAPE_BITS};
+    memset(encoder->shapes, 0, sizeof(struct shape) << out.shape_bits);
+    for (int column = 0; column < TH_COLUMN_COUNT; column++) {
+        out.column[column] = encoder->column[column];
+    }
+
+    for (size_t i = 0; i < count;) {
+        /* The first accesses after an event keep their order: mostly they are all that there is. */
+        size_t waiting = 0;
+        for (const size_t first = i;
+             i < count && !th_is_stamped(records[i].kind) && waiting < ENCODER_MOST_SORTED; i++) {
+            if (!th_is_line_access(records[i].kind)) {
+                put_other(&out, &records[i]);
+                i += record_span(&records[i]) - 1;
+            } else if (i - first < UNSORTED) {
+                put_line_access(&out, &records[i]);
+            } else {
+                encoder->keys[0][waiting++] = records[i].address >> TH_LINE_SHIFT << INDEX_BITS | i;
+            }
         }
-        addresses = put_random_varint(addresses, zigzag(distance));
-        values = put_varint(values, value);
-        if (th_has_payload(record->kind)) {
-            memcpy(values, record + 1, record->size);
-            values += record->size;
-            i += record_span(record) - 1;
+        if (waiting > UNSORTED) {
+            sort_keys(encoder, waiting);
         }
-        if (th_is_stamped(record->kind)) {
-            stamps = put_varint(stamps, record->extra - stamp);
-            stamp = record->extra;
+        for (size_t key = 0; key < waiting; key++) {
+            const size_t ahead = key + AHEAD < waiting ? key + AHEAD : key;
+            __builtin_prefetch(&records[encoder->keys[0][ahead] % (1U << INDEX_BITS)]);
+            put_line_access(&out, &records[encoder->keys[0][key] % (1U << INDEX_BITS)]);
+        }
+        if (i < count && th_is_stamped(records[i].kind)) {
+            put_other(&out, &records[i]);
+            i += record_span(&records[i]);
         }
     }
 
-    const uint8_t *const ends[TH_COLUMN_COUNT] = {shapes, addresses, values, stamps};
     for (int column = 0; column < TH_COLUMN_COUNT; column++) {
-        encoder->sizes.size[column] = (uint32_t)(ends[column] - encoder->column[column]);
+        encoder->sizes.size[column] = (uint32_t)(out.column[column] - encoder->column[column]);
     }
 }

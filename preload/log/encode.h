@@ -6,6 +6,7 @@
 #include <tracehook/format.h>
 
 #define ENCODER_SHAPE_BITS 12
+#define ENCODER_MOST_SORTED (1U << 15)
 
 /* The most bytes that one record adds to any one column. */
 #define ENCODED_BYTES_PER_RECORD 32
@@ -22,10 +23,12 @@ struct encoder {
     /* Set by the caller, with room for ENCODED_BYTES_PER_RECORD bytes a record. */
     uint8_t *column[TH_COLUMN_COUNT];
     struct th_columns sizes;
+    uint64_t keys[2][ENCODER_MOST_SORTED];
     struct shape shapes[1U << ENCODER_SHAPE_BITS];
 };
 
-/* `count` includes the records that payloads occupy. */
+/* `count` includes the records that payloads occupy. Line accesses may move past other records up
+ * to the next event, so no context may be redefined in between. */
 void encode_frame(struct encoder *encoder, const struct th_record *records, size_t count);
 
 /* How many records this one occupies, with its payload. */
