@@ -21,6 +21,7 @@ add_library(tracehook_analyzer STATIC
   atomics/taint.c
   atomics/weaver.c
   base/address_map.c
+  base/crew.c
   base/error.c
   base/files.c
   base/memory.c
@@ -35,6 +36,7 @@ add_library(tracehook_analyzer STATIC
   checks/history.c
   checks/race.c
   checks/section_check.c
+  checks/districts.c
   checks/shadow.c
   checks/trails.c
   checks/well_formed.c

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#include "checks/districts.h"
+
 enum {
     FAN_BITS = 6,
     FAN = 1 << FAN_BITS,
@@ -12,6 +14,7 @@ enum {
     SMALL_CACHE = 1 << 8,
     LARGEST_CACHE = 1 << 18,
     LOOK_AHEAD = 24,
+    WORTH_SHARING = 2048,
 };
 
 struct cell {
@@ -26,7 +29,9 @@ struct cached_page {
 };
 
 struct shadow {
+    /* Owns the tree, and the marks of cells above the lines. */
     struct historian historian;
+    struct districts districts;
     struct cell root;
     size_t page_count;
     /* Direct-mapped. It grows with the pages. */
@@ -66,11 +71,22 @@ static void reset_cache(struct shadow *shadow, size_t size) {
     memset(shadow->cache, UINT8_MAX, size * sizeof *shadow->cache);
 }
 
-static void split(struct shadow *shadow, struct cell *cell, unsigned level) {
+/* The owner of the marks of a cell's children, set for the access in hand. */
+static inline struct historian *historian_below(struct shadow *shadow, unsigned level,
+                                                uint64_t base) {
+    struct historian *historian =
+        level == 1 ? &district_of(&shadow->districts, base >> PAGE_SHIFT)->historian
+                   : &shadow->historian;
+    historian->serial = shadow->historian.serial;
+    return historian;
+}
+
+static void split(struct shadow *shadow, struct cell *cell, unsigned level, uint64_t base) {
     cell->children = pool_take(&shadow->historian.pool, children_size(level));
     memset(cell->children, 0, children_size(level));
     for (size_t i = 0; i < FAN && cell->history.count > 0; i++) {
-        history_copy(&shadow->historian, child_history(cell, level, i), &cell->history);
+        history_copy(historian_below(shadow, level, base), child_history(cell, level, i),
+                     &cell->history);
     }
     history_free(&shadow->historian, &cell->history);
     shadow->page_count += level == 1;
@@ -83,7 +99,7 @@ static void clear(struct shadow *shadow, struct cell *cell, unsigned level, uint
     }
     for (size_t i = 0; i < FAN; i++) {
         if (level == 1) {
-            history_free(&shadow->historian, child_history(cell, level, i));
+            history_free(historian_below(shadow, level, base), child_history(cell, level, i));
         } else {
             clear(shadow, (struct cell *)cell->children + i, level - 1,
                   base + i * span_of(level - 1));
@@ -104,7 +120,7 @@ static struct history *find_page(struct shadow *shadow, uint64_t page) {
     struct cell *cell = &shadow->root;
     for (unsigned level = ROOT_LEVEL;; level--) {
         if (cell->children == NULL) {
-            split(shadow, cell, level);
+            split(shadow, cell, level, page << PAGE_SHIFT);
         }
         if (level == 1) {
             *cache_entry(shadow, page) = (struct cached_page){page, cell->children};
@@ -123,6 +139,7 @@ struct shadow *shadow_new(conflict_handler *on_conflict, void *context) {
     struct shadow *shadow = must_allocate(1, sizeof *shadow);
     shadow->historian.on_conflict = on_conflict;
     shadow->historian.context = context;
+    districts_init(&shadow->districts, on_conflict, context);
     reset_cache(shadow, SMALL_CACHE);
     return shadow;
 }
@@ -130,6 +147,7 @@ struct shadow *shadow_new(conflict_handler *on_conflict, void *context) {
 void shadow_free(struct shadow *shadow) {
     clear(shadow, &shadow->root, ROOT_LEVEL, 0);
     historian_free(&shadow->historian);
+    districts_free(&shadow->districts);
     free(shadow->cache);
     free(shadow);
 }
@@ -170,8 +188,24 @@ void shadow_expect(const struct shadow *shadow, uint64_t soon, uint64_t later) {
     }
 }
 
+static void share_out(struct shadow *shadow, const struct actor *actor,
+                      const struct access *accesses, size_t count) {
+    for (const struct access *access = accesses; access < accesses + count; access++) {
+        const uint64_t page = access->line / FAN;
+        struct district *district = district_of(&shadow->districts, page);
+        ARRAY_PUSH(district->visits,
+                   (struct visit){&lines_of(shadow, page)[access->line % FAN], access});
+    }
+    districts_visit(&shadow->districts, actor, accesses, shadow->historian.serial + 1);
+    shadow->historian.serial += count;
+}
+
 void shadow_access_lines(struct shadow *shadow, const struct actor *actor,
                          const struct access *accesses, size_t count, size_t readable) {
+    if (count >= WORTH_SHARING) {
+        share_out(shadow, actor, accesses, count);
+        return;
+    }
     const struct clock clock = *actor->clock;
     for (size_t i = 0; i < count; i++) {
         const struct access *access = &accesses[i];
@@ -182,10 +216,10 @@ void shadow_access_lines(struct shadow *shadow, const struct actor *actor,
         if (history_has(history, actor->epoch, access->mask, access->is_write)) {
             continue;
         }
-        const struct mark mark = {access->mask, actor->epoch | (access->is_write ? MARK_WRITE : 0),
-                                  access->site, actor->locks};
         shadow->historian.serial++;
-        history_add(&shadow->historian, history, &clock, mark, access->line * TH_LINE_SIZE);
+        const uint64_t address = access->line * TH_LINE_SIZE;
+        history_add(historian_below(shadow, 1, address), history, &clock, mark_of(actor, access),
+                    address);
     }
 }
 
@@ -201,7 +235,7 @@ static void apply_to_page(struct shadow *shadow, const struct operation *operati
         mark.mask &= at > end ? UINT64_MAX >> (at - end) : UINT64_MAX;
         struct history *history = &lines[line / TH_LINE_SIZE % FAN];
         if (operation->clock != NULL) {
-            history_add(&shadow->historian, history, operation->clock, mark, line);
+            history_add(historian_below(shadow, 1, base), history, operation->clock, mark, line);
         } else {
             history_erase(history, mark.mask);
         }
@@ -214,7 +248,7 @@ static void apply_to_cell(struct shadow *shadow, const struct operation *operati
 static void apply_to_children(struct shadow *shadow, const struct operation *operation,
                               struct cell *cell, unsigned level, uint64_t base) {
     if (cell->children == NULL) {
-        split(shadow, cell, level);
+        split(shadow, cell, level, base);
     }
     if (level == 1) {
         apply_to_page(shadow, operation, cell->children, base);

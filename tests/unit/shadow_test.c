@@ -172,8 +172,50 @@ static void exactly_the_racy_accesses_are_reported(void **state) {
     assert_in_range(racy, accesses / 100, accesses / 2);
 }
 
+/* Sums, so that the order of the conflicts does not matter. */
+static void digest_conflict(void *context, const struct conflict *conflict) {
+    uint64_t *digest = context;
+    digest[0]++;
+    digest[1] += (conflict->address * 31 + conflict->earlier->site) * (conflict->later->site + 7);
+}
+
+static void a_long_segment_has_the_conflicts_of_its_single_accesses(void **state) {
+    (void)state;
+    enum { SEGMENTS = 24, LENGTH = 3000, LINES = 2048 };
+    static struct access accesses[LENGTH];
+    uint64_t digests[2][2] = {0};
+    struct shadow *whole = shadow_new(digest_conflict, digests[0]);
+    struct shadow *single = shadow_new(digest_conflict, digests[1]);
+    struct order *order = order_new();
+    struct sync_clock lock = {0};
+    uint64_t seed = 1;
+    for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
+        const uint32_t thread = segment % 3;
+        if (thread > 0) {
+            order_take(order, thread, &lock);
+        }
+        const struct actor actor = {order_clock(order, thread), order_now(order, thread), 0};
+        for (size_t i = 0; i < LENGTH; i++) {
+            accesses[i].line = BASE + random_below(&seed, LINES);
+            accesses[i].mask = 0xfULL << random_below(&seed, 60);
+            accesses[i].site = (uint32_t)random_below(&seed, 5);
+            accesses[i].is_write = random_below(&seed, 3) == 0;
+            shadow_access_lines(single, &actor, &accesses[i], 1, 1);
+        }
+        shadow_access_lines(whole, &actor, accesses, LENGTH, LENGTH);
+        order_release(order, thread, &lock);
+    }
+    assert_true(digests[0][0] > LENGTH);
+    assert_memory_equal(digests[0], digests[1], sizeof digests[0]);
+    sync_clock_free(&lock);
+    order_free(order);
+    shadow_free(single);
+    shadow_free(whole);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_long_segment_has_the_conflicts_of_its_single_accesses),
         cmocka_unit_test(exactly_the_racy_accesses_are_reported),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
