@@ -32,6 +32,36 @@ static bool is_in_openmp_runtime(const struct trace *trace, const struct site *s
     return is_openmp_runtime(trace_module_at(trace, site->code - 1, site->layout));
 }
 
+static const uint8_t *read_code(void *context, uint64_t address, size_t *size) {
+    const struct code_place *place = context;
+    const struct module *module =
+        trace_module_at(place->classifier->forms->trace, address, place->layout);
+    return module != NULL && module->role == TH_MODULE_PROGRAM
+               ? symbols_instructions(place->classifier->symbols, module, address, size)
+               : NULL;
+}
+
+static const struct load_use *use_of(struct classifier *classifier, uint32_t load) {
+    struct trace *trace = classifier->forms->trace;
+    struct site site = trace_site(trace, load);
+    struct code_place code = {classifier, site.layout};
+    struct load_place place = {read_code, &code, .address = site.code - 1};
+    uint64_t callers = FINGERPRINT_SEED;
+    if (site.stack != EMPTY_STACK) {
+        trace_pop_frame(trace, &site.stack);
+    }
+    while (site.stack != EMPTY_STACK && place.caller_count < MOST_CALLERS) {
+        place.callers[place.caller_count] = trace_pop_frame(trace, &site.stack);
+        callers = fingerprint_number(callers, place.callers[place.caller_count++]);
+    }
+    const uint32_t number =
+        pair_table_intern(&classifier->use_numbers, site_instruction(&site), callers);
+    if (number == classifier->uses.count) {
+        ARRAY_PUSH(classifier->uses, load_use_find(&place));
+    }
+    return &classifier->uses.items[number];
+}
+
 static enum evidence evidence_of(struct classifier *classifier, const struct side *side,
                                  const struct word *word) {
     struct trace *trace = classifier->forms->trace;
@@ -46,6 +76,11 @@ static enum evidence evidence_of(struct classifier *classifier, const struct sid
             answer = EVIDENCE_ATOMIC;
         } else if (classifier->symbols != NULL && !is_in_openmp_runtime(trace, &access.site)) {
             answer = atomic_evidence(classifier->symbols, trace, &access);
+        }
+        /* Compilers begin an atomic update with a load that they credit to any nearby line. */
+        if (answer == EVIDENCE_PLAIN && !side->is_write &&
+            use_of(classifier, side->site)->is_compared_and_swapped) {
+            answer = EVIDENCE_UNKNOWN;
         }
         ARRAY_PUSH(classifier->answers, answer);
     }
@@ -90,36 +125,6 @@ bool find_atomic_words(struct classifier *classifier, const struct census *censu
     }
     forms_refresh(classifier->forms);
     return has_news;
-}
-
-static const uint8_t *read_code(void *context, uint64_t address, size_t *size) {
-    const struct code_place *place = context;
-    const struct module *module =
-        trace_module_at(place->classifier->forms->trace, address, place->layout);
-    return module != NULL && module->role == TH_MODULE_PROGRAM
-               ? symbols_instructions(place->classifier->symbols, module, address, size)
-               : NULL;
-}
-
-static const struct load_use *use_of(struct classifier *classifier, uint32_t load) {
-    struct trace *trace = classifier->forms->trace;
-    struct site site = trace_site(trace, load);
-    struct code_place code = {classifier, site.layout};
-    struct load_place place = {read_code, &code, .address = site.code - 1};
-    uint64_t callers = FINGERPRINT_SEED;
-    if (site.stack != EMPTY_STACK) {
-        trace_pop_frame(trace, &site.stack);
-    }
-    while (site.stack != EMPTY_STACK && place.caller_count < MOST_CALLERS) {
-        place.callers[place.caller_count] = trace_pop_frame(trace, &site.stack);
-        callers = fingerprint_number(callers, place.callers[place.caller_count++]);
-    }
-    const uint32_t number =
-        pair_table_intern(&classifier->use_numbers, site_instruction(&site), callers);
-    if (number == classifier->uses.count) {
-        ARRAY_PUSH(classifier->uses, load_use_find(&place));
-    }
-    return &classifier->uses.items[number];
 }
 
 /* `stores` pairs each word with the addresses of the instructions that store to it. */

@@ -5,7 +5,10 @@
 
 enum { MOST_STEPS = 2000, LONGEST_PATH = 250, MOST_DEPTH = MOST_CALLERS + 3, MOST_TWINS = 3 };
 
-enum way { WAY_NONE, WAY_TAKEN, WAY_NOT_TAKEN };
+enum way { WAY_NONE, WAY_TAKEN, WAY_NOT_TAKEN, WAY_COUNT };
+
+/* What has become of the registers that made the load's address. */
+enum base { BASE_KEPT, BASE_RELOADED, BASE_MOVED, INDEX_MOVED };
 
 struct path {
     uint64_t address;
@@ -19,9 +22,7 @@ struct path {
     enum way way;
     /* It has passed such a branch, and no call or return since. */
     bool is_guarded;
-    bool does_more_than_spin;
-    /* The load's address may be another by now. */
-    bool has_moved;
+    enum base base;
 };
 
 struct search {
@@ -35,6 +36,9 @@ struct search {
     /* Each store with a way that leads to it, and those that were guarded there. */
     struct pair_table ways_to_stores;
     ARRAY(uint64_t) guarded_stores;
+    /* By way: some path on it loads the place again; some path does anything else. */
+    bool loops[WAY_COUNT];
+    bool escapes[WAY_COUNT];
     /* Other loads of the same place: a compiler peels the first test off a loop. */
     uint64_t twins[MOST_TWINS];
     size_t twin_count;
@@ -65,22 +69,26 @@ static uint64_t direct_target(const struct instruction *instruction) {
                : 0;
 }
 
+/* A callee that cannot be followed leads nowhere: another path has stepped over it. */
+static void escape(struct search *search, const struct path *path) {
+    search->escapes[path->way] |= path->depth == path->recorded;
+}
+
 static void go_on(struct search *search, struct path path, uint64_t address) {
     const uint64_t state = (uint64_t)path.depth << 5 | (uint64_t)path.way << 3 |
-                           (uint64_t)path.is_guarded << 2 |
-                           (uint64_t)path.does_more_than_spin << 1 | path.has_moved;
+                           (uint64_t)path.base << 1 | path.is_guarded;
     const size_t known = search->visited.pairs.count;
     path.address = address;
-    if (address != 0 && ++path.length < LONGEST_PATH &&
-        pair_table_intern(&search->visited, address, taint_hash(&path.taint) + state) == known) {
+    if (address == 0 || ++path.length == LONGEST_PATH) {
+        escape(search, &path);
+    } else if (pair_table_intern(&search->visited, address, taint_hash(&path.taint) + state) ==
+               known) {
         ARRAY_PUSH(search->paths, path);
     }
 }
 
 static void close_loop(struct search *search, const struct path *path) {
-    const bool polls = path->way != WAY_NONE && !path->has_moved;
-    search->use.is_polled |= polls;
-    search->use.is_spin |= polls && !path->does_more_than_spin;
+    (path->base < BASE_MOVED ? search->loops : search->escapes)[path->way] = true;
 }
 
 static bool is_twin(const struct search *search, const struct instruction *instruction) {
@@ -106,20 +114,30 @@ static void note_twin(struct search *search, uint64_t address) {
     }
 }
 
-/* Unoptimised code loads the base anew in each round, so only arithmetic on it counts. */
-static bool moves_address(const struct search *search, const struct instruction *instruction) {
+/* Unoptimised code loads the base anew in each round, and may add a member's offset. */
+static enum base base_after(const struct search *search, enum base base,
+                            const struct instruction *instruction) {
     const ZydisDecodedOperandMem *own = &memory_operand(&search->origin)->mem;
-    const ZydisDecodedOperand *result = instruction->operands;
-    const ZydisMnemonic mnemonic = instruction->decoded.mnemonic;
-    if (result->type != ZYDIS_OPERAND_TYPE_REGISTER ||
-        (result->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE) == 0) {
-        return false;
+    const ZydisDecodedOperand *result = &instruction->operands[0];
+    const ZydisDecodedOperand *source = &instruction->operands[1];
+    const bool writes = result->type == ZYDIS_OPERAND_TYPE_REGISTER &&
+                        (result->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE) != 0;
+    const uint64_t written = writes ? register_bit(result->reg.value) : 0;
+    if (base == INDEX_MOVED || (written & register_bit(own->index)) != 0) {
+        return INDEX_MOVED;
     }
-    const uint64_t written = register_bit(result->reg.value);
-    const bool is_arithmetic = mnemonic == ZYDIS_MNEMONIC_ADD || mnemonic == ZYDIS_MNEMONIC_SUB ||
-                               mnemonic == ZYDIS_MNEMONIC_INC || mnemonic == ZYDIS_MNEMONIC_DEC;
-    return (written & register_bit(own->index)) != 0 ||
-           (is_arithmetic && (written & register_bit(own->base)) != 0);
+    if ((written & register_bit(own->base)) == 0) {
+        return base;
+    }
+    if (source->type == ZYDIS_OPERAND_TYPE_MEMORY && source->mem.base == own->base) {
+        return base == BASE_RELOADED && source->mem.index == ZYDIS_REGISTER_NONE ? base
+                                                                                 : BASE_MOVED;
+    }
+    if ((result->actions & ZYDIS_OPERAND_ACTION_MASK_READ) == 0) {
+        return BASE_RELOADED;
+    }
+    return base == BASE_RELOADED && source->type == ZYDIS_OPERAND_TYPE_IMMEDIATE ? base
+                                                                                 : BASE_MOVED;
 }
 
 static void follow_call(struct search *search, struct path path, const struct instruction *call) {
@@ -146,6 +164,8 @@ static void follow_return(struct search *search, struct path path) {
         path.recorded = path.depth < path.recorded ? path.depth : path.recorded;
         path.is_guarded = false;
         go_on(search, path, path.returns[path.depth]);
+    } else {
+        escape(search, &path);
     }
 }
 
@@ -153,19 +173,27 @@ static void follow_branch(struct search *search, struct path path, const struct 
     search->use.is_tested |= path.taint.flags;
     const bool is_first_test = path.taint.flags && path.way == WAY_NONE;
     path.is_guarded |= path.taint.flags;
-    path.does_more_than_spin |= !path.taint.flags;
     path.way = is_first_test ? WAY_TAKEN : path.way;
     go_on(search, path, direct_target(jump));
     path.way = is_first_test ? WAY_NOT_TAKEN : path.way;
     go_on(search, path, jump->address + jump->decoded.length);
 }
 
+static bool is_compare_and_swap(const struct instruction *instruction) {
+    const ZydisMnemonic mnemonic = instruction->decoded.mnemonic;
+    return mnemonic == ZYDIS_MNEMONIC_CMPXCHG || mnemonic == ZYDIS_MNEMONIC_CMPXCHG16B;
+}
+
 static void follow_plain(struct search *search, struct path path,
                          const struct instruction *instruction) {
     const bool is_origin = path.length == 0;
-    if (!is_origin && path.way != WAY_NONE && !path.has_moved && is_twin(search, instruction)) {
+    if (!is_origin && path.way != WAY_NONE && path.base < BASE_MOVED &&
+        is_twin(search, instruction)) {
         note_twin(search, instruction->address);
     }
+    search->use.is_compared_and_swapped |=
+        is_compare_and_swap(instruction) &&
+        (path.taint.registers & register_bit(ZYDIS_REGISTER_RAX)) != 0;
     const struct taint_effects effects =
         taint_step(&path.taint, instruction, path.depth, is_origin);
     search->use.is_tested |= effects.dereferences;
@@ -177,8 +205,8 @@ static void follow_plain(struct search *search, struct path path,
             ARRAY_PUSH(search->guarded_stores, instruction->address);
         }
     }
-    path.does_more_than_spin |= effects.stores;
-    path.has_moved |= moves_address(search, instruction);
+    search->escapes[path.way] |= effects.stores;
+    path.base = base_after(search, path.base, instruction);
     go_on(search, path, instruction->address + instruction->decoded.length);
 }
 
@@ -197,6 +225,7 @@ static void follow(struct search *search, struct path path) {
         return;
     }
     if (!decode(search, path.address, &instruction)) {
+        escape(search, &path);
         return;
     }
     switch (instruction.decoded.meta.category) {
@@ -245,8 +274,16 @@ static void search_from(struct search *search, const struct load_place *place, u
     }
     first.recorded = first.depth;
     ARRAY_PUSH(search->paths, first);
-    for (size_t i = 0; i < search->paths.count && i < MOST_STEPS; i++) {
-        follow(search, search->paths.items[i]);
+    for (size_t i = 0; i < search->paths.count; i++) {
+        if (i < MOST_STEPS) {
+            follow(search, search->paths.items[i]);
+        } else {
+            escape(search, &search->paths.items[i]);
+        }
+    }
+    for (enum way way = WAY_TAKEN; way < WAY_COUNT; way++) {
+        search->use.is_polled |= search->loops[way];
+        search->use.is_spin |= search->loops[way] && !search->escapes[way];
     }
     add_guarded_stores(search);
     free(search->guarded_stores.items);

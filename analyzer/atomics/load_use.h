@@ -26,8 +26,10 @@ struct load_use {
     bool is_tested;
     /* It decides a branch, and a loop loads the same place again. */
     bool is_polled;
-    /* That loop stores nothing and tests nothing else. */
+    /* One way of that branch only waits: it stores nothing, and always loads again. */
     bool is_spin;
+    /* It is what a compare-and-swap expects. */
+    bool is_compared_and_swapped;
     /* The instructions that store the value, or that only one way of a branch on it leads to. */
     ARRAY(uint64_t) stores;
 };
