@@ -48,8 +48,12 @@ static bool is_repeated(struct weaver *weaver, const struct word *word, uint32_t
                              (uint64_t)thread << 32 | occasion) < known;
 }
 
-/* A thread that releases between two loads may be reading handed-over data, round after round. */
+/* The only writer has nothing to poll for. A thread that releases between two loads may be reading
+ * handed-over data, round after round. */
 static void note_load(struct weaver *weaver, const struct event *event, struct word *word) {
+    if (word->writers == thread_bit(event->thread)) {
+        return;
+    }
     ARRAY_REACH(weaver->releases, event->thread);
     const uint32_t occasion = word->is_gauge ? ~weaver->releases.items[event->thread] : event->site;
     word->is_polled = word->is_polled || is_repeated(weaver, word, event->thread, occasion);
