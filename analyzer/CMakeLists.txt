@@ -120,6 +120,7 @@ add_library(tracehook_analyzer STATIC
   symbols/binary.c
   symbols/debug_folders.c
   symbols/debug_info.c
+  symbols/operands.c
   symbols/statement.c
   symbols/symbols.c
   symbols/tokens.c

@@ -8,6 +8,7 @@ JOBS=${TRACEHOOK_JOBS:-$(nproc)}
 PRODUCT_PACKAGES=(gcc libc6-dev make cmake pkgconf libzydis-dev libzstd-dev libunwind-dev
     libdw-dev libiberty-dev libjansson-dev)
 TEST_PACKAGES=(valgrind g++ binutils libcmocka-dev python3 libjemalloc2 libtcmalloc-minimal4
+    libglib2.0-dev
     pigz pbzip2 zstd xz-utils memcached redis-server git sqlite3)
 
 die() {

@@ -48,8 +48,13 @@ static enum evidence evidence_of_global(struct symbols *symbols, const struct mo
 /* A file that is newer than the binary may have other lines. */
 static enum evidence evidence_of_source(const struct module *module, const char *path,
                                         const struct source_access *access) {
+    struct folders folders = {0};
+    Dwarf_Files *files = NULL;
+    if (dwarf_getsrcfiles(access->unit, &files, NULL) == 0) {
+        dwarf_getsrcdirs(files, &folders.paths, &folders.count);
+    }
     struct sources sources;
-    if (path == NULL || !sources_read(&sources, path)) {
+    if (path == NULL || !sources_read(&sources, path, folders)) {
         return EVIDENCE_UNKNOWN;
     }
     const uint64_t built = module->file.modified_ns;
@@ -95,6 +100,7 @@ enum evidence atomic_evidence(struct symbols *symbols, const struct trace *trace
     }
     in_source.line = frame->line;
     in_source.column = frame->column;
+    in_source.module = binary_module(symbols_binary(symbols, module));
     in_source.unit = &scope.unit;
     const enum evidence by_source = evidence_of_source(module, frame->source_path, &in_source);
     const struct block *block = access->block;

@@ -18,39 +18,63 @@ static bool has_file(const struct sources *sources, const char *path) {
 }
 
 static void add_file(struct sources *sources, const char *path) {
+    char *direct = sources->files.count < MOST_FILES ? realpath(path, NULL) : NULL;
     struct source_file file;
-    if (sources->files.count < MOST_FILES && !has_file(sources, path) &&
-        source_file_read(&file, path)) {
+    if (direct != NULL && !has_file(sources, direct) && source_file_read(&file, direct)) {
         ARRAY_PUSH(sources->files, file);
     }
+    free(direct);
 }
 
 static bool is_directive(const struct token *token, const char *name) {
     return token_is(token, "#") && token_is(token + 1, name);
 }
 
+static bool is_system_folder(const char *path) {
+    return strstr(path, "/usr/include") != NULL || strstr(path, "/usr/lib") != NULL;
+}
+
+static void add_built_path(struct sources *sources, char *path) {
+    add_file(sources, path);
+    free(path);
+}
+
+/* The compiler's search path is not recorded, only the folders in which it found something. */
+static void add_header(struct sources *sources, const char *includer, const char *quoted,
+                       struct folders folders) {
+    char *name = must_have(strndup(quoted + 1, strcspn(quoted + 1, "\">\n")));
+    const int folder_length = (int)(last_component(includer) - includer);
+    add_built_path(sources, must_format("%.*s%s", folder_length, includer, name));
+    for (size_t i = 0; i < folders.count && folders.paths[0] != NULL; i++) {
+        const char *folder = folders.paths[i];
+        if (folder != NULL && !is_system_folder(folder)) {
+            add_built_path(sources, must_format("%s/%s/%s", *folder == '/' ? "" : folders.paths[0],
+                                                folder, last_component(name)));
+        }
+    }
+    free(name);
+}
+
 /* `file` is a copy, because the list of files may move. */
-static void survey(struct sources *sources, struct source_file file) {
-    const int folder_length = (int)(last_component(file.path) - file.path);
+static void survey(struct sources *sources, struct source_file file, struct folders folders) {
     for (size_t i = 0; i < file.tokens.count; i++) {
         const struct token *token = &file.tokens.items[i];
         if (!sources->mention_atomics && token->kind == TOKEN_WORD) {
             sources->mention_atomics = token_has_any(token, atomic_stems);
         }
-        if (is_directive(token, "include") && token[2].text[0] == '"' && token[2].length > 2) {
-            char *path = must_format("%.*s%.*s", folder_length, file.path, (int)token[2].length - 2,
-                                     token[2].text + 1);
-            add_file(sources, path);
-            free(path);
+        if (is_directive(token, "include") && (*token[2].text == '"' || *token[2].text == '<')) {
+            add_header(sources, file.path, token[2].text, folders);
+        } else if (is_directive(token, "define") && token[2].kind == TOKEN_WORD) {
+            ARRAY_PUSH(sources->macros, token + 2);
         }
     }
 }
 
-bool sources_read(struct sources *sources, const char *path) {
+bool sources_read(struct sources *sources, const char *path, struct folders folders) {
     *sources = (struct sources){0};
     add_file(sources, path);
     for (size_t i = 0; i < sources->files.count; i++) {
-        survey(sources, sources->files.items[i]);
+        survey(sources, sources->files.items[i], folders);
     }
     return sources->files.count > 0;
 }
@@ -60,6 +84,7 @@ void sources_free(struct sources *sources) {
         source_file_free(&sources->files.items[i]);
     }
     free(sources->files.items);
+    free(sources->macros.items);
 }
 
 /* Covers C11, the compilers' built-ins, GLib, and the many libraries that copy their names. */
@@ -76,7 +101,8 @@ static enum word_meaning meaning_by_name(const struct token *word) {
         return WORD_DOUBTFUL;
     }
     if (!token_is(word + 1, "(") || token_is_any(word, "if while for switch return sizeof") ||
-        token_is_any(word, "assert printf fprintf atomic_init") || token_has_any(word, "fence")) {
+        token_is_any(word, "assert printf fprintf MIN MAX atomic_init") ||
+        token_has_any(word, "fence")) {
         return WORD_ORDINARY;
     }
     if (!token_has_any(word, "atomic __sync_")) {
@@ -126,25 +152,22 @@ static enum word_meaning meaning_of_macro(const struct sources *sources, const s
 static enum word_meaning expand(const struct sources *sources, const struct token *word,
                                 unsigned *expansions) {
     enum word_meaning meaning = meaning_by_name(word);
-    if (is_operation(meaning) || !sources->mention_atomics) {
+    if (is_operation(meaning)) {
         return meaning;
     }
     bool is_defined = false;
-    for (size_t i = 0; i < sources->files.count; i++) {
-        const struct source_file *file = &sources->files.items[i];
-        for (size_t at = 0; at < file->tokens.count; at++) {
-            const struct token *token = &file->tokens.items[at];
-            if (!is_directive(token, "define") || !tokens_match(token + 2, word)) {
-                continue;
-            }
-            if (++*expansions > MOST_EXPANSIONS) {
-                return WORD_DOUBTFUL;
-            }
-            /* Which of several definitions the build chose is not known. */
-            const enum word_meaning defined = meaning_of_macro(sources, token + 2, expansions);
-            meaning = is_defined && defined != meaning ? WORD_DOUBTFUL : defined;
-            is_defined = true;
+    for (size_t i = 0; i < sources->macros.count; i++) {
+        const struct token *name = sources->macros.items[i];
+        if (!tokens_match(name, word)) {
+            continue;
         }
+        if (++*expansions > MOST_EXPANSIONS) {
+            return WORD_DOUBTFUL;
+        }
+        /* Which of several definitions the build chose is not known. */
+        const enum word_meaning defined = meaning_of_macro(sources, name, expansions);
+        meaning = is_defined && defined != meaning ? WORD_DOUBTFUL : defined;
+        is_defined = true;
     }
     return meaning;
 }

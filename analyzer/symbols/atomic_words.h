@@ -4,10 +4,19 @@
 
 #include "symbols/tokens.h"
 
-/* A source file, and then the headers that it includes in quotes and that lie beside it. */
+/* A source file, and then those of its project's headers that it includes and that are found. */
 struct sources {
     ARRAY(struct source_file) files;
+    /* The name in each of their #define lines. */
+    ARRAY(const struct token *) macros;
     bool mention_atomics;
+};
+
+/* Where headers may be. The first is the compiler's working folder, and the rest may be relative
+ * to it. */
+struct folders {
+    const char *const *paths;
+    size_t count;
 };
 
 enum word_meaning {
@@ -24,7 +33,7 @@ enum word_meaning {
 };
 
 /* Fails, with nothing to free, if the file itself cannot be read. */
-bool sources_read(struct sources *sources, const char *path);
+bool sources_read(struct sources *sources, const char *path, struct folders folders);
 void sources_free(struct sources *sources);
 
 /* Sees through the macros that the sources define. */

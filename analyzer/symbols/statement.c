@@ -1,5 +1,10 @@
 #include "symbols/statement.h"
 
+#include <ctype.h>
+#include <string.h>
+
+#include "symbols/operands.h"
+
 /* How well an operand fits the memory that was accessed. Only the best ones count. */
 enum fit { FIT_NONE, FIT_BARE_NAME, FIT_INDIRECT, FIT_NAMED_GLOBAL };
 
@@ -26,56 +31,6 @@ struct statement {
 
 static bool is_boundary(const struct token *token) {
     return token->kind == TOKEN_DIRECTIVE_END || token_is_any(token, "; { }");
-}
-
-static bool is_member(const struct token *word) { return token_is_any(word - 1, ". ->"); }
-
-/* The last token of `word[i][j]`. */
-static const struct token *end_of_operand(const struct token *word) {
-    while (token_is(word + 1, "[")) {
-        word = token_closer(word + 1);
-    }
-    return word;
-}
-
-/* From `c` in `a->b[i].c` to `a`, or to `b` unless it may go through pointers. */
-static const struct token *root_of(const struct token *word, bool through_pointers) {
-    while (token_is(word - 1, ".") || (through_pointers && token_is(word - 1, "->"))) {
-        const struct token *before = word - 2;
-        for (size_t depth = 0; before->kind != TOKEN_DIRECTIVE_END; before--) {
-            depth += token_is(before, "]");
-            if (depth == 0) {
-                break;
-            }
-            depth -= token_is(before, "[");
-        }
-        if (before->kind != TOKEN_WORD) {
-            break;
-        }
-        word = before;
-    }
-    return word;
-}
-
-static bool has_prefix(const struct token *root, const char *prefix) {
-    return token_is(root - 1, prefix) &&
-           (token_is(root - 2, "return") ||
-            (root[-2].kind != TOKEN_WORD && root[-2].kind != TOKEN_LITERAL &&
-             !token_is(root - 2, "]")));
-}
-
-/* The last word of the first argument, outside subscripts. */
-static const struct token *target_of(const struct token *operation) {
-    const struct token *close = token_closer(operation + 1);
-    const struct token *target = NULL;
-    for (const struct token *token = operation + 2; token < close && !token_is_any(token, ", +");
-         token++) {
-        if (token->kind == TOKEN_WORD) {
-            target = token;
-            token = end_of_operand(token);
-        }
-    }
-    return target;
 }
 
 static bool holds_column(const struct source_access *access, const struct token *first,
@@ -124,10 +79,7 @@ static void add_operand(struct statement *statement, const struct token *word) {
     const struct token *root = root_of(word, true);
     const struct token *last = end_of_operand(word);
     const bool is_final = !token_is(last + 1, "->");
-    const struct token *after = last + 1;
-    while (token_is(after, ")") && token_is_any(after + 1, ") ++ -- = += -=")) {
-        after++;
-    }
+    const struct token *after = operator_after(word);
     const bool is_assigned = token_is(after, "=");
     const bool is_changed =
         is_final && (token_is_any(after, "= ++ -- += -= *= /= %= &= |= ^= <<= >>=") ||
@@ -138,7 +90,9 @@ static void add_operand(struct statement *statement, const struct token *word) {
         !(access->is_write ? is_changed : is_read)) {
         return;
     }
-    const bool is_dereferenced = last != word || (is_final && has_prefix(root, "*"));
+    const bool is_dereferenced =
+        last != word ||
+        (is_final && token_is(root - 1, "*") && (token_is(root - 2, ")") || has_prefix(root, "*")));
     const struct name_use use = {word->text, word->length, is_member(word), is_dereferenced};
     enum evidence evidence = EVIDENCE_ATOMIC;
     if (!is_atomic_by_pragma(statement->pragma, access->is_write, is_changed)) {
@@ -152,10 +106,34 @@ static void add_operand(struct statement *statement, const struct token *word) {
                   holds_column(access, use.is_member ? word - 1 : word, last), evidence);
 }
 
+static bool is_in_capitals(const struct token *word) {
+    for (size_t i = 0; i < word->length; i++) {
+        if (islower((unsigned char)word->text[i])) {
+            return false;
+        }
+    }
+    return word->length > 1;
+}
+
+/* clang's debug information leaves out functions that are only called. */
+static bool has_symbol(Dwfl_Module *module, const struct token *word) {
+    for (int i = module != NULL ? dwfl_module_getsymtab(module) : 0; i-- > 0;) {
+        GElf_Sym symbol;
+        const char *name = dwfl_module_getsym(module, i, &symbol, NULL);
+        if (name != NULL && strncmp(name, word->text, word->length) == 0 &&
+            (name[word->length] == '\0' || name[word->length] == '@')) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool may_be_atomic_macro(const struct statement *statement, const struct token *word) {
-    return (statement->sources->mention_atomics ||
+    const struct source_access *access = statement->access;
+    return (statement->sources->mention_atomics || is_in_capitals(word) ||
             token_has_any(word, "load store acquire release relaxed")) &&
-           !declares_function(statement->access->unit, word->text, word->length);
+           !has_symbol(access->module, word) &&
+           !declares_function(access->unit, word->text, word->length);
 }
 
 static void add_word(struct statement *statement, const struct token *word) {
@@ -265,8 +243,11 @@ enum evidence statement_evidence(const struct sources *sources,
             add_word(&statement, token);
         }
     }
-    enum evidence evidence =
-        statement.best_fit == FIT_NONE ? EVIDENCE_PLAIN : tally(statement.best);
+    if (statement.best_fit == FIT_NONE) {
+        /* Such as `*flag_of(job) = 1`. */
+        vote(&statement.best, declares_atomics(access->unit) ? EVIDENCE_UNKNOWN : EVIDENCE_PLAIN);
+    }
+    enum evidence evidence = tally(statement.best);
     if (evidence == EVIDENCE_UNKNOWN) {
         evidence = tally(statement.at_column);
     }

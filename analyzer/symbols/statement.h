@@ -12,7 +12,8 @@ struct source_access {
     bool is_write;
     /* The unqualified name of the global that was accessed, or NULL. */
     const char *global;
-    /* The code's compilation unit, which says what the names are. */
+    /* These say what the names are. The module may be NULL. */
+    Dwfl_Module *module;
     Dwarf_Die *unit;
 };
 

@@ -52,6 +52,9 @@ static const struct example {
     {"s->untyped @= s->typed;", NULL, READS, EVIDENCE_ATOMIC},
     {"s->typed_pointer[i] @= 1;", NULL, WRITES, EVIDENCE_ATOMIC},
     {"s->typed_pointer @= 0;", NULL, WRITES, EVIDENCE_PLAIN},
+    {"y = (x) & s@->typed;", NULL, READS, EVIDENCE_ATOMIC},
+    {"*flag_of(s) @= 1;", NULL, WRITES, EVIDENCE_UNKNOWN},
+    {"(*s->typed_pointer)@++;", NULL, WRITES, EVIDENCE_ATOMIC},
     {"*(_Atomic int *)p @= 1;", NULL, WRITES, EVIDENCE_UNKNOWN},
 
     {"#define GET(x) __atomic_load_n(&x, 2)\n@GET(s->a);", NULL, READS, EVIDENCE_ATOMIC},
@@ -59,7 +62,10 @@ static const struct example {
     {"#define PUT(q) q->x = 1, atomic_store(&q->a, 1)\n@PUT(q);", NULL, WRITES, EVIDENCE_UNKNOWN},
     {"#define A(x) B(x)\n#define B(x) A(x)\natomic_int a;\n@A(x);", "x", READS, EVIDENCE_UNKNOWN},
     {"atomic_int a;\n@GET(x);", "x", READS, EVIDENCE_UNKNOWN},
-    {"@GET(x);", "x", READS, EVIDENCE_PLAIN},
+    {"atomic_int a;\n@get(x);", "x", READS, EVIDENCE_UNKNOWN},
+    {"atomic_int a;\n@evidence_in(x);", "x", READS, EVIDENCE_PLAIN},
+    {"@get(x);", "x", READS, EVIDENCE_PLAIN},
+    {"@G_DEFINE_TYPE(Cat, cat, G_TYPE_OBJECT)", "type_id", READS, EVIDENCE_UNKNOWN},
     {"@asm(\"movl $0, %0\" : \"=m\"(x));", "x", WRITES, EVIDENCE_UNKNOWN},
 
     {"#pragma omp atomic read\nv = @x;", NULL, READS, EVIDENCE_ATOMIC},
@@ -79,7 +85,7 @@ static enum evidence evidence_in(const char *text, size_t size, struct source_ac
     assert_int_equal(write(descriptor, text, size), size);
     close(descriptor);
     struct sources sources;
-    const bool is_read = sources_read(&sources, path);
+    const bool is_read = sources_read(&sources, path, (struct folders){0});
     unlink(path);
     assert_true(is_read);
     access.unit = &own_unit;
@@ -90,7 +96,8 @@ static enum evidence evidence_in(const char *text, size_t size, struct source_ac
 
 /* Returns the text without its mark. */
 static char *prepare(const struct example *example, struct source_access *access) {
-    *access = (struct source_access){1, 1, example->is_write, example->global, NULL};
+    *access = (struct source_access){
+        .line = 1, .column = 1, .is_write = example->is_write, .global = example->global};
     const char *mark = strchr(example->text, '@');
     for (const char *at = example->text; at < mark; at++) {
         access->line += *at == '\n';
