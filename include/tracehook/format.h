@@ -35,7 +35,7 @@
  * order, between the two events that surround them.
  *
  * The recorder drops an access that repeats one since the thread's last release, and a read of
- * bytes that the thread wrote since then. */
+ * bytes that the thread wrote since then, or is about to write. */
 enum th_kind {
     /* address: a line. value: its touched bytes, bit 0 first. extra: the instruction's address.
      * size: the width of one access. context: the callers. detail: TH_SCALAR or 0. */

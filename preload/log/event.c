@@ -10,6 +10,9 @@ void event_log_record(struct thread *thread, struct th_record record) {
                record.kind == TH_FRESH || record.kind == TH_BENIGN) {
         filter_forget(&thread->filter, record.address,
                       record.value ? record.value : TH_ADDRESS_LIMIT);
+    } else if (record.kind == TH_ALLOC) {
+        /* Another thread may have freed the block that this one used there. */
+        filter_forget(&thread->filter, record.address, record.value + record.size);
     }
 }
 

@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 #include <sys/mman.h>
 
-enum { FIRST_LINES = 1 << 11, LARGE_FILTERS = 4 };
+enum { FIRST_LINES = 1 << 9, LARGE_FILTERS = 4 };
 
 static _Atomic unsigned large_count;
 

@@ -144,6 +144,36 @@ static bool is_covered(const struct builder *builder, struct check *check) {
     return false;
 }
 
+/* A read that the same straight run of code goes on to overwrite is logged as that write. */
+static bool is_overwritten(const struct builder *builder, unsigned number) {
+    const struct check *read = &builder->checks[number];
+    const struct instruction *at = read->instruction;
+    for (unsigned i = number + 1; i < builder->check_count && read->side == FILTER_READS; i++) {
+        const struct check *later = &builder->checks[i];
+        for (; at < later->instruction; at++) {
+            if (at->flow != FLOW_NEXT || at->writes & address_registers(read->operand) ||
+                irregular_applies(at) || builder->cold[at - builder->instructions]) {
+                return false;
+            }
+        }
+        if (later->side == FILTER_WRITES && later->size >= read->size &&
+            same_address(later, read)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void drop_overwritten(struct builder *builder) {
+    unsigned kept = 0;
+    for (unsigned i = 0; i < builder->check_count; i++) {
+        if (!is_overwritten(builder, i)) {
+            builder->checks[kept++] = builder->checks[i];
+        }
+    }
+    builder->check_count = kept;
+}
+
 void check_plan(struct builder *builder) {
     bool prefetches = false;
     for (unsigned position = 0; position < builder->count; position++) {
@@ -166,6 +196,7 @@ void check_plan(struct builder *builder) {
             }
         }
     }
+    drop_overwritten(builder);
     if (builder->check_count || prefetches) {
         find_live_flags(builder);
     }

@@ -9,8 +9,6 @@ enum byte_mark {
     WAS_WRITTEN = 2,
     /* A locked instruction's word begins here. */
     WAS_LOCKED = 4,
-    /* Read before any write: the recorder may not drop it. Only the oracle marks this. */
-    WAS_READ_FIRST = 8,
 };
 
 struct footprint {
@@ -21,7 +19,8 @@ struct footprint {
  * would touch. */
 struct state run_with_oracle(size_t number, struct footprint *footprint);
 
-/* Marks what the one trace in the folder says that the image's code did. */
-void read_logged_footprint(const char *folder, struct footprint *footprint);
+/* Marks what the one trace in the folder says that the image's code did: in each sequence's last
+ * run, which goes through the filter, and in the runs before. */
+void read_logged_footprints(const char *folder, struct footprint *earlier, struct footprint *last);
 
 #endif

@@ -11,7 +11,8 @@
 enum { FAILURES_SHOWN = 3 };
 
 static struct footprint expected;
-static struct footprint logged;
+static struct footprint logged_earlier;
+static struct footprint logged_last;
 
 static bool same_word(const char *name, uint64_t native, uint64_t recorded) {
     if (native != recorded) {
@@ -35,13 +36,13 @@ static const char *fault_in(unsigned wanted, unsigned found) {
     return different & WAS_WRITTEN  ? wanted & WAS_WRITTEN ? "a lost write" : "an invented write"
            : different & WAS_LOCKED ? wanted & WAS_LOCKED ? "a lost atomic" : "an invented atomic"
            : different & found & WAS_READ                     ? "an invented read"
-           : (wanted & WAS_READ_FIRST) && !(found & WAS_READ) ? "a lost read"
+           : (different & WAS_READ) && !(found & WAS_WRITTEN) ? "a lost read"
                                                               : NULL;
 }
 
-static bool same_footprint(size_t number) {
+static bool same_footprint(size_t number, const struct footprint *logged) {
     for (size_t i = number * WINDOW_SIZE; i < (number + 1) * WINDOW_SIZE; i++) {
-        const char *fault = fault_in(expected.marks[i], logged.marks[i]);
+        const char *fault = fault_in(expected.marks[i], logged->marks[i]);
         if (fault != NULL) {
             printf("  %s at %#zx\n", fault, ADDRESS_OF(windows) + i);
             return false;
@@ -110,10 +111,11 @@ int main(int count, char **arguments) {
         show_sequence(finished);
         return EXIT_FAILURE;
     }
-    read_logged_footprint(".", &logged);
+    read_logged_footprints(".", &logged_earlier, &logged_last);
     size_t failures = 0;
     for (size_t number = 0; number < SEQUENCES && failures < FAILURES_SHOWN; number++) {
-        if (!same_state(&native[number], &recorded[number]) || !same_footprint(number)) {
+        if (!same_state(&native[number], &recorded[number]) ||
+            !same_footprint(number, &logged_earlier) || !same_footprint(number, &logged_last)) {
             show_sequence(number);
             failures++;
         }

@@ -27,10 +27,9 @@ static void mark(int64_t address, int64_t size, enum access access) {
         return;
     }
     for (uint8_t *byte = marks + offset; size > 0; size--, byte++) {
-        *byte |= access == UPDATE      ? WAS_READ | WAS_WRITTEN
-                 : access == WRITE     ? WAS_WRITTEN
-                 : *byte & WAS_WRITTEN ? WAS_READ
-                                       : WAS_READ | WAS_READ_FIRST;
+        *byte |= access == UPDATE  ? WAS_READ | WAS_WRITTEN
+                 : access == WRITE ? WAS_WRITTEN
+                                   : WAS_READ;
     }
 }
 
