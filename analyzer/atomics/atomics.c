@@ -87,7 +87,7 @@ static uint64_t bytes_of_words(const struct atomics *atomics, uint64_t line, boo
 
 static struct side side_of(const struct atomics *atomics, const struct mark *mark) {
     return (struct side){mark->site, order_thread_of(atomics->run->order, mark->epoch),
-                         (mark->epoch & MARK_WRITE) != 0};
+                         (mark->epoch & MARK_WRITE) != 0, mark->locks != NO_LOCKS};
 }
 
 bool atomics_excuse(struct atomics *atomics, const struct conflict *conflict) {

@@ -36,6 +36,7 @@ static void add_meeting(struct census *census, struct meeting meeting) {
     for (size_t i = 0; i < COUNT_OF(meeting.sides); i++) {
         const struct side *side = &meeting.sides[i];
         *(side->is_write ? &word->writers : &word->loaders) |= thread_bit(side->thread);
+        word->is_lock_free |= !side->holds_lock;
         word->site = word->site == NO_SITE || !side->is_write ? side->site : word->site;
     }
     if (pair_table_intern(&census->meeting_numbers, meeting.word, meeting.rivalry) ==

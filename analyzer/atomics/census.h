@@ -9,6 +9,7 @@ struct side {
     uint32_t site;
     uint32_t thread;
     bool is_write;
+    bool holds_lock;
 };
 
 /* A conflict: the earlier access, the later one, and the bytes of a line that both touch. */

@@ -184,7 +184,9 @@ bool find_candidate_words(struct classifier *classifier, const struct census *ce
         struct word word = census->words.items[meeting->word];
         const struct profile *profile = &profiles[meeting->word];
         word.is_gauge = may_be_gauge(profile, &word);
-        if (!profile->is_plain && (word.is_gauge || may_hand_off(profile, &word))) {
+        /* Code that always holds a lock there has more likely taken the wrong one. */
+        if (!profile->is_plain && word.is_lock_free &&
+            (word.is_gauge || may_hand_off(profile, &word))) {
             word.is_candidate = true;
             word.is_polled = profile->is_polled;
             has_news |= adopt(classifier, meeting, &word);

@@ -187,8 +187,8 @@ static bool is_compare_and_swap(const struct instruction *instruction) {
 static void follow_plain(struct search *search, struct path path,
                          const struct instruction *instruction) {
     const bool is_origin = path.length == 0;
-    if (!is_origin && path.way != WAY_NONE && path.base < BASE_MOVED &&
-        is_twin(search, instruction)) {
+    if (!is_origin && path.way != WAY_NONE && path.base == BASE_KEPT &&
+        path.depth == search->place->caller_count && is_twin(search, instruction)) {
         note_twin(search, instruction->address);
     }
     search->use.is_compared_and_swapped |=
@@ -220,7 +220,7 @@ static bool jumps_by_taint(const struct path *path, const struct instruction *ju
 
 static void follow(struct search *search, struct path path) {
     struct instruction instruction;
-    if (path.length > 0 && path.address == search->origin.address) {
+    if (path.length > 0 && path.address == search->origin.address && path.depth == path.recorded) {
         close_loop(search, &path);
         return;
     }

@@ -15,6 +15,8 @@ struct word {
     /* A site that loads it, if any does. */
     uint32_t site;
     uint8_t width;
+    /* One side of some conflict held no lock. */
+    bool is_lock_free;
     /* Only the shape of the code suggests that it synchronises. */
     bool is_candidate;
     /* A candidate whose value decides nothing, so it orders nothing. It may be a relaxed atomic if
