@@ -4,6 +4,7 @@
 #include "base/sys.h"
 #include "translate/assembler.h"
 #include "translate/branch.h"
+#include "translate/cold.h"
 #include "translate/recover.h"
 
 #include <sys/mman.h>
@@ -63,6 +64,7 @@ void cache_flush(void) {
     arena_clear(&code_arena);
     arena_clear(&data_arena);
     recover_clear();
+    cold_forget();
     map_clear(&blocks_by_pc);
     module_blocks = generated_blocks = NULL;
     call_saving_vectors(lay_routes, NULL);

@@ -34,6 +34,8 @@ static bool is_cold(const struct cold_site *site) {
     return !site || site->runs < (generous_events < GENEROUS_EVENTS ? GENEROUS_RUNS : FRUGAL_RUNS);
 }
 
+void cold_forget(void) { map_clear(&sites_by_pc); }
+
 bool is_scalar_access(const struct instruction *instruction, const ZydisDecodedOperand *operand) {
     const unsigned size = operand->size / 8U;
     const bool reads = operand->actions & ZYDIS_OPERAND_ACTION_MASK_READ;

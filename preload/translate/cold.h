@@ -9,6 +9,9 @@
 
 struct cold_use;
 
+/* The sites live in the cache's memory, and go with it. */
+void cold_forget(void);
+
 /* While translating. */
 bool is_scalar_access(const struct instruction *instruction, const ZydisDecodedOperand *operand);
 /* The instruction's access if it is cold, or NULL. */

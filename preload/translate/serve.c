@@ -65,6 +65,13 @@ static void find_target(struct thread *thread) {
                             ? redirect_target(thread->target, (enum origin)thread->operand)
                             : thread->target;
     lock_take(&recorder_lock);
+    if (!cache_make_room() && !thread_first()->next) {
+        /* No other thread is in the cache, so it can start afresh. */
+        cache_flush();
+        lock_drop(&recorder_lock);
+        resume_translated(thread, pc);
+        return;
+    }
     if (service == SERVE_STALE_BLOCK) {
         cache_drop(as_pointer(thread->operand));
     }
