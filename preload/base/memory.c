@@ -47,6 +47,15 @@ void *arena_take(struct arena *arena, size_t size) {
     return arena->base + arena->used - size;
 }
 
+void arena_shrink(struct arena *arena, size_t size) {
+    const size_t before = arena->reserved;
+    size = size < arena->committed ? arena->committed : round_up(size, PAGE_BYTES);
+    if (size < before) {
+        arena->reserved = size;
+        pages_release(arena->base + size, before - size);
+    }
+}
+
 void arena_clear(struct arena *arena) {
     SYS(SYS_madvise, arena->base, arena->committed, MADV_DONTNEED);
     arena->used = 0;

@@ -24,6 +24,8 @@ bool arena_reserve(struct arena *arena, size_t size, int protection);
 bool arena_ensure(struct arena *arena, size_t size);
 /* Appends `size` bytes, with no padding. NULL if the arena is full. */
 void *arena_take(struct arena *arena, size_t size);
+/* Gives back the address space past `size`, except what is committed. */
+void arena_shrink(struct arena *arena, size_t size);
 /* Forgets everything and gives the memory back. */
 void arena_clear(struct arena *arena);
 

@@ -4,9 +4,11 @@
 #include "log/context.h"
 #include "log/event.h"
 #include "process/modules.h"
+#include "translate/cache.h"
 #include "translate/regions.h"
 
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/shm.h>
 
 /* Whether the kernel could accept the range. */
@@ -45,6 +47,14 @@ static void map(struct thread *thread, uint64_t start, uint64_t size, uint64_t p
     }
 }
 
+static void follow_limit(uint64_t resource) {
+    if ((int)resource == RLIMIT_AS) {
+        lock_take(&recorder_lock);
+        cache_fit_limit();
+        lock_drop(&recorder_lock);
+    }
+}
+
 void mappings_begin_syscall(struct thread *thread) {
     const struct syscall_state *call = &thread->syscall;
     if (call->number == SYS_munmap || call->number == SYS_mremap) {
@@ -76,6 +86,12 @@ void mappings_finish_syscall(struct thread *thread, long result) {
         if (!failed) {
             map(thread, (uint64_t)result, argument[2], PROT_NONE);
         }
+        break;
+    case SYS_setrlimit:
+        follow_limit(argument[0]);
+        break;
+    case SYS_prlimit64:
+        follow_limit(argument[1]);
         break;
     case SYS_shmat:
         segment.shm_segsz = 0;

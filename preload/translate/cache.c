@@ -40,11 +40,15 @@ static void lay_routes(void *unused) {
     }
 }
 
-bool cache_start(void) {
+static size_t fair_reserve(void) {
     struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
     SYS(SYS_prlimit64, 0, RLIMIT_AS, 0, &limit);
     const size_t share = round_up(limit.rlim_cur / SHARE_OF_LIMIT, PAGE_BYTES);
-    const size_t reserve = share < CODE_RESERVE ? share : CODE_RESERVE;
+    return share < CODE_RESERVE ? share : CODE_RESERVE;
+}
+
+bool cache_start(void) {
+    const size_t reserve = fair_reserve();
     uint8_t *tables = pages_take((size_t)(ORIGIN_COUNT + 1) * LOOKUP_BYTES);
     if (!tables || !arena_reserve(&code_arena, reserve, PROT_READ | PROT_WRITE | PROT_EXEC) ||
         !arena_reserve(&data_arena, reserve / 2, PROT_READ | PROT_WRITE) ||
@@ -58,6 +62,13 @@ bool cache_start(void) {
     }
     call_saving_vectors(lay_routes, NULL);
     return true;
+}
+
+void cache_fit_limit(void) {
+    const size_t reserve = fair_reserve();
+    arena_shrink(&code_arena, reserve);
+    arena_shrink(&data_arena, reserve / 2);
+    recover_shrink(reserve);
 }
 
 void cache_flush(void) {

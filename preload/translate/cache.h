@@ -41,6 +41,8 @@ struct cache_routes {
 extern struct cache_routes cache_routes;
 
 bool cache_start(void);
+/* Call when the limit on address space has changed, so that the program has the rest. */
+void cache_fit_limit(void);
 /* Drops everything. Only while the process has one thread, which must not resume in a block. */
 void cache_flush(void);
 

@@ -22,6 +22,8 @@ bool recover_start(size_t reserve) {
     return arena_reserve(&points, reserve, PROT_READ | PROT_WRITE);
 }
 
+void recover_shrink(size_t reserve) { arena_shrink(&points, reserve); }
+
 void recover_clear(void) {
     point_count = 0;
     arena_clear(&points);

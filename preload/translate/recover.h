@@ -35,6 +35,7 @@ static inline unsigned borrowed(enum reg number) { return (unsigned)number << BO
 
 /* The rest of the translator calls these, under recorder_lock. */
 bool recover_start(size_t reserve);
+void recover_shrink(size_t reserve);
 void recover_clear(void);
 bool recover_make_room(size_t points);
 /* Describes the code that is emitted from now on. */

@@ -1,18 +1,16 @@
 /* Replaced code fills the cache. A lone thread starts it afresh; several go on unrecorded. */
-// CASE alone: planted traces=2
-// CASE accompanied: clean incomplete traces=2 warns=cache.is.full
+// CASE alone: planted
+// CASE accompanied: clean incomplete warns=cache.is.full
 #include "support.h"
 #include <sys/mman.h>
 #include <sys/resource.h>
 
 enum { ADDRESS_SPACE = 160 << 20, ROUNDS = 40, BYTES = 8 * PAGE, NOP = 0x90, RETURN = 0xc3 };
 
-int main(int count, char **words) {
-    /* The cache takes its size from the limit that the program starts under. */
-    if (count == 2) {
-        CHECK(setrlimit(RLIMIT_AS, &(struct rlimit){ADDRESS_SPACE, ADDRESS_SPACE}) == 0);
-        CHECK(execl(words[0], words[0], words[1], "limited", NULL) == 0);
-    }
+int main(void) {
+    /* The cache shrinks with this limit, and leaves the program its share. */
+    CHECK(setrlimit(RLIMIT_AS, &(struct rlimit){ADDRESS_SPACE, ADDRESS_SPACE}) == 0);
+    escape(map_pages(ADDRESS_SPACE / 2 / PAGE, PROT_NONE));
     if (given("accompanied")) {
         start_companion();
     }
