@@ -19,6 +19,7 @@ static int take_number(const char **cursor, va_list *arguments) {
 
 /* Handles the conversion after a percent sign. Returns its last letter, or NULL if it is one after
  * which the arguments cannot be followed: a numbered one, or one that the program has added. */
+// NOLINTBEGIN(bugprone-branch-clone): the branches take arguments of different types
 static const char *note_conversion(const char *function, const char *cursor, va_list *arguments) {
     while (is_one_of(*cursor, "-+ #0'I")) {
         cursor++;
@@ -42,12 +43,13 @@ static const char *note_conversion(const char *function, const char *cursor, va_
     } else if (!is_one_of(*cursor, "eEfFgGaA")) {
         return is_one_of(*cursor, "%m") ? cursor : NULL;
     } else if (is_one_of(*modifiers, "Lq") || cursor - modifiers > 1) {
-        (void)va_arg(*arguments, long double); // NOLINT(bugprone-branch-clone): another type
+        (void)va_arg(*arguments, long double);
     } else {
         (void)va_arg(*arguments, double);
     }
     return cursor;
 }
+// NOLINTEND(bugprone-branch-clone)
 
 static void note_format(const char *function, const char *format, va_list original) {
     if (!format) {

@@ -18,10 +18,10 @@ struct module {
     uint64_t relocated_end;
     /* The address of .eh_frame_hdr, or 0. */
     uint64_t unwind_index;
-    enum origin origin;
     /* What the log says of it, with the path after the header. */
     struct th_module *description;
     uint16_t description_size;
+    enum origin origin;
 };
 
 /* Adds and logs the module unless it is known. */

@@ -213,7 +213,7 @@ static void emit_mask_test(unsigned size) {
     } else if (size == 8) {
         EMIT(TEST, reg(REG(R10B)), reg(REG(R10B)));
     } else {
-        EMIT(TEST, reg(size < 8 ? REG(R10B) : REG(R10D)), imm((1LL << size) - 1));
+        EMIT(TEST, reg(size < 8 ? REG(R10B) : REG(R10D)), imm(((int64_t)1 << size) - 1));
     }
 }
 

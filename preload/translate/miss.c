@@ -91,7 +91,7 @@
 // clang-format on
 
 _Static_assert(sizeof(struct th_tail) == 64 && sizeof(struct th_record) == 32 &&
-                   sizeof(struct filter_entry) == 32 && TH_ADDRESS_LIMIT == 1ULL << 47,
+                   sizeof(struct filter_entry) == 32 && TH_ADDRESS_LIMIT >> 47 == 1,
                "the assembly spells these out");
 
 MISS_ROUTINE(miss_read, TH_READ, 0, miss_read_in_general)
