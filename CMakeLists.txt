@@ -22,6 +22,7 @@ add_subdirectory(preload)
 add_subdirectory(preload/sync)
 add_subdirectory(analyzer)
 add_subdirectory(examples)
+add_subdirectory(packaging)
 
 include(CTest)
 if(BUILD_TESTING)

@@ -10,6 +10,8 @@ PRODUCT_PACKAGES=(gcc libc6-dev make cmake pkgconf libzydis-dev libzstd-dev libu
 TEST_PACKAGES=(valgrind g++ binutils libcmocka-dev python3 libjemalloc2 libtcmalloc-minimal4
     libglib2.0-dev
     pigz pbzip2 zstd xz-utils memcached redis-server git sqlite3)
+# For the tests of reports and of the installation.
+TEST_PACKAGES+=(chromium debuginfod dpkg-dev file man-db parallel)
 
 die() {
     echo "${0##*/}: $*" >&2

@@ -33,12 +33,15 @@ const chart = new TimelineChart(byId("chart"), byId("window"));
 let passing = [];
 let chosen = -1;
 
-/** @param {Finding} finding */
-function titleOf(finding) {
+/**
+ * @param {Finding} finding
+ * @param {string} place
+ */
+function titleOf(finding, place) {
     const kind = element("span", finding.fails ? "kind fails" : "kind", finding.kind);
     kind.title = finding.meaning;
     const known = element("span", "faint", finding.known ? " in the baseline" : "");
-    return element("p", "", kind, element("span", "place", finding.place || ""), known);
+    return element("p", "", kind, element("span", "place", place), known);
 }
 
 /** @param {Frame} frame */
@@ -79,7 +82,7 @@ function passageView(passage, isOpen) {
 function showFinding(finding) {
     const suppression = element("code", "", finding.suppression);
     byId("finding").replaceChildren(
-        titleOf(finding),
+        titleOf(finding, finding.place || ""),
         element("h2", "", finding.summary),
         element("p", "faint", `${finding.frequency}; suppress it with `, suppression),
         element("div", "columns", ...finding.events.map((event) => passageView(event, true))),
@@ -103,8 +106,9 @@ function showTimeline() {
 function showList() {
     const start = Math.floor(Math.max(0, passing.indexOf(chosen)) / MOST_LISTED) * MOST_LISTED;
     const items = passing.slice(start, start + MOST_LISTED).map((index) => {
-        const item = element("li", "", titleOf(report.findings[index]));
-        item.append(report.findings[index].summary);
+        const finding = report.findings[index];
+        const shortPlace = (finding.place || "").replace(/.*\//, "");
+        const item = element("li", "", titleOf(finding, shortPlace), finding.summary);
         item.id = `finding-${index}`;
         item.setAttribute("role", "option");
         item.setAttribute("aria-selected", String(index === chosen));
@@ -148,7 +152,9 @@ function searchedText(finding) {
     const words = [finding.kind, finding.id, finding.summary, ...finding.notes];
     for (const passage of finding.events) {
         words.push(passage.heading);
-        passage.stack.forEach((n) => words.push(report.frames[n].name || "", report.frames[n].place));
+        for (const number of passage.stack) {
+            words.push(report.frames[number].name || "", report.frames[number].place);
+        }
     }
     return words.join(" ").toLowerCase();
 }
@@ -227,18 +233,22 @@ function showOverview() {
     document.title = `tracehook: ${report.tally}`;
     byId("tally").textContent = report.tally;
     byId("verdict").textContent = report.verdict;
-    report.problems.forEach((text) => byId("remarks").append(element("p", "", `incomplete: ${text}`)));
+    for (const problem of report.problems) {
+        byId("remarks").append(element("p", "", "incomplete: ", problem));
+    }
     const lesser = [
         ...report.warnings.map((text) => `warning: ${text}`),
         ...report.unused.map((text) => `unused suppression: ${text}`),
     ];
     if (lesser.length > 0) {
-        const label = `Warnings: ${report.warnings.length}, unused suppressions: ${report.unused.length}`;
+        const { warnings, unused } = report;
+        const label = `Warnings: ${warnings.length}, unused suppressions: ${unused.length}`;
         const details = element("details", "note", element("summary", "", label));
         lesser.forEach((text) => details.append(element("div", "", text)));
         byId("remarks").append(details);
     }
-    new Set(report.findings.map(({ kind }) => kind)).forEach((kind) => kindFilter.add(new Option(kind)));
+    const kinds = new Set(report.findings.map((finding) => finding.kind));
+    kinds.forEach((kind) => kindFilter.add(new Option(kind)));
 }
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;

@@ -222,6 +222,7 @@ class TimelineChart {
         });
         const shown = `${Math.round(this.from)} to ${Math.round(this.from + this.length)}`;
         const others = omitted > 0 ? `, without ${omitted} other threads` : "";
-        this.caption.textContent = `steps ${shown} of ${steps} in ${trace.split("/").pop()}${others}`;
+        const name = trace.split("/").pop();
+        this.caption.textContent = `steps ${shown} of ${steps} in ${name}${others}`;
     }
 }
