@@ -17,7 +17,7 @@ GENERATED = (
     "fun:start_thread",
     "fun:clone",
 )
-HIDDEN_BY = {
+HIDDEN_BY: dict[str, set[str]] = {
     "race:withdraw": {"balance"},
     "race:ithdr": {"balance"},
     "race:^w*w$": {"balance"},
