@@ -92,11 +92,11 @@ RANGE_HOOK(char *, memmem, (const char *start, size_t size, const void *needle, 
     return found;
 }
 
-/* Afterwards, so that a race in the comparison is found at its own line first. */
+/* The comparison's backtrace must not show a frame of ours. */
 #define SORT_HOOK(name)                                                                            \
     RANGE_HOOK(void, name, (void *base, size_t count, size_t size, void *compare, void *data)) {   \
-        real_##name(base, count, size, compare, data);                                             \
         writes(#name, base, count > 1 ? count * size : 0);                                         \
+        real_##name(base, count, size, compare, data);                                             \
     }
 
 SORT_HOOK(qsort)

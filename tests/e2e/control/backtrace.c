@@ -9,16 +9,12 @@ static char *page;
 
 NOINLINE static void print_own_frames(void) {
     void *frames[64];
-    Dl_info own;
     Dl_info found;
-    CHECK(dladdr(&page, &own) != 0);
     int count = backtrace(frames, COUNT(frames));
     CHECK(count >= 4 && frames[1] == __builtin_return_address(0));
     for (int i = 0; i < count; i++) {
         CHECK(dladdr(frames[i], &found) != 0);
-        if (found.dli_fbase == own.dli_fbase) {
-            printf("%tx\n", (char *)frames[i] - (char *)own.dli_fbase);
-        }
+        printf("%tx\n", (char *)frames[i] - (char *)found.dli_fbase);
     }
 }
 
