@@ -1,5 +1,6 @@
 /* A finding shows where the block was allocated and each thread created, and the locks held. */
 // CASE: race says=red_lock says=blue_lock says=make_account
+// CASE: says=created.by.T0.at:[^a-z]+start_thread
 #include "support.h"
 
 static pthread_mutex_t red_lock = PTHREAD_MUTEX_INITIALIZER;
