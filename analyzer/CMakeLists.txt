@@ -31,14 +31,22 @@ add_library(tracehook_analyzer STATIC
   checks/analysis.c
   checks/atomicity.c
   checks/breaches.c
+  checks/deadlock.c
+  checks/discipline.c
   checks/enclosure.c
   checks/explain.c
   checks/history.c
+  checks/lock_cycles.c
+  checks/lock_order.c
+  checks/lock_words.c
+  checks/misuse.c
+  checks/ownership.c
   checks/race.c
   checks/section_check.c
   checks/districts.c
   checks/shadow.c
   checks/trails.c
+  checks/trespass.c
   checks/well_formed.c
   cli/analyze.c
   cli/child.c
@@ -82,7 +90,9 @@ add_library(tracehook_analyzer STATIC
   model/benign.c
   model/blocks.c
   model/clock.c
+  model/estates.c
   model/held.c
+  model/lock_lives.c
   model/nests.c
   model/objects.c
   model/order.c
@@ -92,6 +102,7 @@ add_library(tracehook_analyzer STATIC
   model/sections.c
   model/serial.c
   model/sight.c
+  model/waits.c
   notation/dump.c
   notation/locations.c
   notation/serialize.c

@@ -19,6 +19,23 @@
 /* A section from here to the end of the block, however the block is left, short of longjmp. */
 #define TH_ATOMIC_SCOPE(name) TH_SCOPE_(th_atomic_scope_begin_(name), th_atomic_scope_end_)
 
+/* Waits inside a monitor until the predicate holds, and lets others enter meanwhile. The predicate
+ * may depend only on the contents and must change nothing. Not a cancellation point. */
+#define TH_AWAIT(monitor, ...)                                                                     \
+    do {                                                                                           \
+        th_monitor *const th_awaited_ = (monitor);                                                 \
+        for (int th_first_ = 1; !(__VA_ARGS__); th_first_ = 0) {                                   \
+            th_monitor_wait_(th_awaited_, th_first_);                                              \
+        }                                                                                          \
+    } while (0)
+
+/* Claim that from now on the memory is touched only under this lock, is touched only by this
+ * thread, or is only read. docs/monitors.md teaches these and monitors. */
+#define TH_GUARDED_BY(lock, pointer, size)                                                         \
+    (th_own_(TH_OWN_NAMES_LOCK_, lock, 0), th_own_(TH_OWN_BY_LOCK_, pointer, size))
+#define TH_THREAD_OWNED(pointer, size) th_own_(TH_OWN_BY_THREAD_, pointer, size)
+#define TH_READ_ONLY(pointer, size) th_own_(TH_OWN_READ_ONLY_, pointer, size)
+
 /* Claims that the program's own locking makes the rest of the block atomic. */
 #define TH_EXPECT_ATOMIC_SCOPE(name) TH_SCOPE_(th_claim_begin_(name), th_claim_end_)
 
@@ -45,6 +62,17 @@ extern "C" {
 __attribute__((visibility("default"))) void th_atomic_begin(const char *name);
 __attribute__((visibility("default"))) void th_atomic_end(const char *file, int line);
 
+typedef struct th_monitor th_monitor;
+
+/* Calls `init` inside the new monitor; what it returns are the contents. NULL without memory. */
+__attribute__((visibility("default"))) th_monitor *th_monitor_new(void *(*init)(void *), void *arg);
+/* Returns the contents. The holder may enter again, and must leave as often. */
+__attribute__((visibility("default"))) void *th_monitor_enter(th_monitor *monitor);
+__attribute__((visibility("default"))) void th_monitor_leave(th_monitor *monitor);
+/* Does not free the contents, which have no owner afterwards. */
+__attribute__((visibility("default"))) void th_monitor_free(th_monitor *monitor);
+__attribute__((visibility("default"))) void th_monitor_wait_(th_monitor *monitor, int is_first);
+
 #define TH_PASTE_(left, right) left##right
 #define TH_NUMBERED_(prefix, number) TH_PASTE_(prefix, number)
 #define TH_SCOPE_(begin, end)                                                                      \
@@ -61,6 +89,15 @@ enum th_annotation_ {
     TH_CLAIM_CLOSE_ = 59,
     TH_FRESH_ = 60,
     TH_BENIGN_ = 61
+};
+
+/* A record's detail stands above its number. */
+enum th_ownership_ {
+    TH_DETAIL_SHIFT_ = 8,
+    TH_OWN_NAMES_LOCK_ = 67,
+    TH_OWN_BY_LOCK_ = 67 | 1 << TH_DETAIL_SHIFT_,
+    TH_OWN_BY_THREAD_ = 67 | 2 << TH_DETAIL_SHIFT_,
+    TH_OWN_READ_ONLY_ = 67 | 3 << TH_DETAIL_SHIFT_
 };
 
 /* Calls the recorder's th_annotate, if the process has one. Its address comes from the global
@@ -80,6 +117,14 @@ TH_INLINE_ void th_annotate_(uint32_t kind, const volatile void *object, uint64_
     }
 #else
     (void)kind, (void)object, (void)value, (void)name;
+#endif
+}
+
+TH_INLINE_ void th_own_(uint32_t kind, const volatile void *pointer, uint64_t size) {
+#ifdef __cplusplus
+    th_annotate_(kind, const_cast<const void *>(pointer), size, TH_NULL_);
+#else
+    th_annotate_(kind, (const void *)(uintptr_t)pointer, size, TH_NULL_);
 #endif
 }
 

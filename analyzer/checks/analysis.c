@@ -1,5 +1,6 @@
 #include "checks/analysis.h"
 
+#include "checks/discipline.h"
 #include "checks/race.h"
 #include "checks/section_check.h"
 #include "timeline/draft.h"
@@ -8,6 +9,7 @@ struct analysis {
     struct run run;
     struct section_check sections;
     struct race_check *races;
+    struct discipline discipline;
     /* Borrowed. NULL for a text. */
     struct atomics *atomics;
     uint64_t events;
@@ -17,6 +19,7 @@ struct analysis {
 
 static void check_event(void *context, struct event event, const struct batch *batch) {
     struct analysis *analysis = context;
+    discipline_event(&analysis->discipline, &event, batch);
     section_check_event(&analysis->sections, &event);
     run_apply(&analysis->run, &event);
     race_check_event(analysis->races, &event, batch);
@@ -45,6 +48,7 @@ static void report_trace(struct analysis *analysis, const struct describer *desc
     const size_t first_finding = report->findings.count;
     section_check_report(&analysis->sections, describer);
     race_check_report(analysis->races, describer);
+    discipline_report(&analysis->discipline, describer);
     if (analysis->atomics != NULL) {
         atomics_report(analysis->atomics, report);
     }
@@ -61,19 +65,23 @@ static void report_trace(struct analysis *analysis, const struct describer *desc
     report->threads += trace->thread_names.count;
 }
 
-static void analysis_init(struct analysis *analysis, struct trace *trace, struct atomics *atomics,
-                          const struct request *request, bool skips_other_shares) {
+static void analysis_init(struct analysis *analysis, const struct describer *describer,
+                          struct atomics *atomics, bool skips_other_shares) {
+    struct trace *trace = &describer->source->trace;
+    const struct request *request = &describer->report->request;
     *analysis = (struct analysis){.atomics = atomics, .request = request};
     run_init(&analysis->run, trace->format);
     section_check_init(&analysis->sections, analysis->run.order, trace);
     analysis->races = race_check_new(&analysis->run, &analysis->sections.sections, trace, atomics);
     race_check_obey(analysis->races, request, skips_other_shares);
+    discipline_init(&analysis->discipline, &analysis->run, &analysis->sections.sections, *describer);
     if (atomics != NULL) {
         atomics_begin_pass(atomics, &analysis->run, check_event, analysis);
     }
 }
 
 static void analysis_free(struct analysis *analysis) {
+    discipline_free(&analysis->discipline);
     race_check_free(analysis->races);
     section_check_free(&analysis->sections);
     run_free(&analysis->run);
@@ -81,9 +89,9 @@ static void analysis_free(struct analysis *analysis) {
 }
 
 /* Reads the source again for as long as the atomics ask for it. */
-static bool repeat(struct analysis *reported, struct source *source, struct error *error) {
+static bool repeat(struct analysis *reported, const struct describer *describer, struct error *error) {
+    struct source *source = describer->source;
     struct atomics *atomics = reported->atomics;
-    const struct request *request = reported->request;
     bool is_read = true;
     for (enum next_pass next; is_read && (next = atomics_end_pass(atomics)) != PASS_NONE;) {
         struct analysis trial;
@@ -92,7 +100,10 @@ static bool repeat(struct analysis *reported, struct source *source, struct erro
             analysis_free(reported);
         }
         source->methods->rewind(source);
-        analysis_init(analysis, &source->trace, atomics, request, false);
+        analysis_init(analysis, describer, atomics, false);
+        if (next == PASS_TRIAL) {
+            discipline_stop(&trial.discipline);
+        }
         is_read = source_drain(source, consume, analysis, error);
         if (analysis != reported) {
             analysis_free(analysis);
@@ -106,10 +117,10 @@ bool analyze_with_atomics(const struct describer *describer, struct atomics *ato
     struct source *source = describer->source;
     struct analysis analysis;
     const struct request *request = &describer->report->request;
-    analysis_init(&analysis, &source->trace, atomics, request,
+    analysis_init(&analysis, describer, atomics,
                   atomics == NULL && request->shard.is_by_address);
     const bool is_read = source_drain(source, consume, &analysis, error) &&
-                         (atomics == NULL || repeat(&analysis, source, error));
+                         (atomics == NULL || repeat(&analysis, describer, error));
     if (is_read) {
         report_trace(&analysis, describer);
     }
@@ -123,7 +134,7 @@ static bool clears_own_share(const struct describer *describer) {
     struct source *source = describer->source;
     struct atomics *atomics = atomics_new(&source->trace, describer->symbols);
     struct analysis analysis;
-    analysis_init(&analysis, &source->trace, atomics, &describer->report->request, true);
+    analysis_init(&analysis, describer, atomics, true);
     struct error ignored;
     bool is_clear = source_drain(source, consume, &analysis, &ignored) &&
                     atomics_end_pass(atomics) == PASS_NONE;

@@ -2,12 +2,14 @@
 
 #include <inttypes.h>
 
-static const char *lock_type(uint8_t detail) {
+const char *lock_type(uint8_t detail) {
     switch (detail & TH_OBJECT_MASK) {
     case TH_RWLOCK:
         return (detail & TH_SHARED) != 0 ? "read lock" : "write lock";
     case TH_SPINLOCK:
         return "spin lock";
+    case TH_MONITOR:
+        return "monitor";
     default:
         return "mutex";
     }

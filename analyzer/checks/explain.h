@@ -5,6 +5,8 @@
 #include "model/run.h"
 #include "report/describe.h"
 
+/* Such as "mutex", from the detail of the event that takes it. */
+const char *lock_type(uint8_t detail);
 /* Fills in the thread, its creation, the stack and the locks. */
 struct finding_event explain_event(const struct describer *describer, const struct run *run,
                                    uint32_t thread, uint32_t site, uint32_t locks);

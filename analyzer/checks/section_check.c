@@ -6,7 +6,7 @@
     (KIND(EVENT_FORK) | KIND(EVENT_JOIN) | KIND(EVENT_GAP) | KIND(EVENT_SECTION_OPEN) |            \
      KIND(EVENT_SECTION_CLOSE) | KIND(EVENT_CLAIM_OPEN) | KIND(EVENT_CLAIM_CLOSE))
 
-_Static_assert(EVENT_CLAIM_CLOSE < 32, "a bit for each kind");
+_Static_assert(EVENT_OWN < 32, "a bit for each kind");
 
 void section_check_init(struct section_check *check, struct order *order,
                         const struct trace *trace) {
@@ -17,6 +17,7 @@ void section_check_init(struct section_check *check, struct order *order,
                         .order = order,
                         .breaches = &check->breaches,
                         .sight = has_values ? &check->sight : NULL,
+                        .mode = &trace->mode,
                         .names_are_unique = trace->format != TRACE_RECORDED},
         .watched_kinds = MODEL_KINDS | (has_values ? ACCESS_KINDS : 0),
     };

@@ -88,7 +88,7 @@ static void check_join(struct well_formed *check, const struct event *event) {
     const struct ancestry *ancestry = &check->sections->ancestry;
     for (const struct fork *fork = ancestry_fork_of(ancestry, joined);
          fork != NULL && !life->fork_is_unseen; fork = ancestry_previous(ancestry, fork)) {
-        if (!sees(check, event, fork)) {
+        if (*check->mode == TH_MODE_FULL && !sees(check, event, fork)) {
             note_thread(check, unseen_fork(check), joined, event, fork->at);
             life->fork_is_unseen = true;
         }

@@ -16,7 +16,7 @@ struct life {
     struct moment join;
 };
 
-/* The first four members are set by the owner, and the rest start as zeros. */
+/* The first five members are set by the owner, and the rest start as zeros. */
 struct well_formed {
     struct sections *sections;
     struct order *order;
@@ -25,6 +25,8 @@ struct well_formed {
     /* NULL if the trace has no values: then wf7 asks only that sw order the fork before the join.
      */
     struct sight *sight;
+    /* A recording in sync mode lacks the order of atomics and channels, so wf7 cannot be judged. */
+    const enum th_mode *mode;
 
     ARRAY(struct life) lives;
     /* For sections that are closed by name: each name with each thread that opened it, and each

@@ -53,6 +53,11 @@ enum event_kind {
     EVENT_SECTION_CLOSE,
     EVENT_CLAIM_OPEN,
     EVENT_CLAIM_CLOSE,
+
+    /* These order nothing. */
+    EVENT_WAIT,
+    EVENT_NOTIFY,
+    EVENT_OWN,
 };
 
 /* A detail of EVENT_FRESH. A module's load may be logged after its constructors used its locks. */

@@ -110,3 +110,17 @@ const struct module *trace_module_at(const struct trace *trace, uint64_t address
     }
     return NULL;
 }
+
+bool trace_copy_module(struct trace *trace, uint64_t address, uint32_t layout, struct module *copy) {
+    pthread_mutex_lock(&trace->sites_lock);
+    const struct module *module = trace_module_at(trace, address, layout);
+    *copy = module != NULL ? *module : (struct module){0};
+    pthread_mutex_unlock(&trace->sites_lock);
+    return module != NULL;
+}
+
+void trace_add_module(struct trace *trace, const struct module *module) {
+    pthread_mutex_lock(&trace->sites_lock);
+    ARRAY_PUSH(trace->modules, *module);
+    pthread_mutex_unlock(&trace->sites_lock);
+}

@@ -58,6 +58,8 @@ struct trace {
     /* NULL and 0 if unknown. */
     char *program;
     uint64_t process_id;
+    /* So its first thread may hold locks that it never shows being taken. */
+    bool starts_at_fork;
 
     ARRAY(char *) thread_names;
     ARRAY(char *) names;
@@ -95,5 +97,8 @@ struct site trace_site(struct trace *trace, uint32_t site);
 
 /* The module that held `address` in `layout`, or NULL. */
 const struct module *trace_module_at(const struct trace *trace, uint64_t address, uint32_t layout);
+/* Copies that module, if there is one. Safe while the source runs. */
+bool trace_copy_module(struct trace *trace, uint64_t address, uint32_t layout, struct module *copy);
+void trace_add_module(struct trace *trace, const struct module *module);
 
 #endif

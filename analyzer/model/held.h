@@ -28,6 +28,26 @@ struct held {
     struct pair_table sets;
 };
 
+/* Oldest first. Valid until the thread's holds change. */
+static inline const struct hold *held_by(const struct held *held, uint32_t thread, size_t *count) {
+    const bool is_known = thread < held->threads.count;
+    *count = is_known ? held->threads.items[thread].holds.count : 0;
+    return is_known ? held->threads.items[thread].holds.items : NULL;
+}
+
+/* The thread's newest hold of that lock, or NULL. */
+static inline const struct hold *held_find(const struct held *held, uint32_t thread,
+                                           uint64_t address) {
+    size_t count = 0;
+    const struct hold *holds = held_by(held, thread, &count);
+    while (count-- > 0) {
+        if (holds[count].address == address) {
+            return &holds[count];
+        }
+    }
+    return NULL;
+}
+
 void held_free(struct held *held);
 void held_add(struct held *held, uint32_t thread, struct hold hold);
 /* Removes the thread's newest hold of that lock, if it has one, into `removed`. */

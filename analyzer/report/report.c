@@ -180,6 +180,10 @@ const char *finding_kind_name(enum finding_kind kind) {
         [FINDING_UNCONFIRMED_RACE] = "unconfirmed-race",
         [FINDING_ILL_FORMED] = "ill-formed",
         [FINDING_ATOMICITY] = "atomicity",
+        [FINDING_OWNERSHIP] = "ownership",
+        [FINDING_LOCK_ORDER] = "lock-order",
+        [FINDING_DEADLOCK] = "deadlock",
+        [FINDING_MISUSE] = "misuse",
     };
     return names[kind];
 }

@@ -66,7 +66,7 @@ enum th_kind {
     TH_JOIN = 21,
     TH_DETACH = 22,
     /* Follows thread 0's TH_START. detail: enum th_mode. value: the process ID. Payload: the
-     * program's name. */
+     * program's name. address: 1 if the trace starts at a fork, when locks may be held. */
     TH_PROCESS = 23,
     /* address, value: the span of the module's segments. Payload: struct th_module, then the
      * absolute path. detail: enum th_module_role. */
@@ -83,12 +83,12 @@ enum th_kind {
     TH_UNMAP = 35,
 
     /* For every kind below, address is the object. detail: enum th_object, with flags. */
-    /* The object starts or ends its life. value: a barrier's count. */
+    /* The object starts or ends its life. value: a barrier's count. Flag: TH_REFUSED. */
     TH_INIT = 40,
     TH_DESTROY = 41,
     /* Successful attempts only; a recursive mutex logs every level. Flags: TH_SHARED, TH_TRIED,
      * TH_OWNER_DIED. A wait on a condition is TH_UNLOCK and then TH_LOCK, both with the condition
-     * as their value, which is otherwise 0. */
+     * as their value, which is otherwise 0; the first has TH_TRIED if the wait has a deadline. */
     TH_LOCK = 42,
     /* With TH_REFUSED the call failed, and orders nothing. */
     TH_UNLOCK = 43,
@@ -119,6 +119,18 @@ enum th_kind {
     /* value: TH_READ or TH_WRITE. The thread's accesses of that kind do not count, until the same
      * with TH_REVOKED. */
     TH_IGNORE = 62,
+
+    /* The thread may block, with no deadline, until its next event. detail: enum th_object and
+     * TH_SHARED; or TH_REFUSED if the wait has ended without another event. For TH_THREAD, value
+     * is the other thread's number. */
+    TH_WAIT = 64,
+    /* A signal or broadcast to a condition that has waiters. It orders nothing. */
+    TH_NOTIFY = 65,
+    /* A TH_LOCK of a monitor, which also changes the thread's region. Leaving is TH_UNLOCK, and
+     * an await is a wait with the monitor as its own condition. */
+    TH_ENTER = 66,
+    /* address, value: memory that gets an owner. detail: enum th_ownership. */
+    TH_OWN = 67,
 };
 
 enum th_mode { TH_MODE_FULL = 0, TH_MODE_SYNC = 1, TH_MODE_SAMPLE = 2 };
@@ -158,7 +170,21 @@ enum th_object {
     TH_ATOMIC = 7,
     /* A pipe, socket, eventfd, signal or other hand-off through the kernel or the C library. */
     TH_CHANNEL = 8,
+    TH_MONITOR = 9,
+    /* These two are only waited for. */
+    TH_THREAD = 10,
+    TH_SECTION = 11,
     TH_OBJECT_MASK = 0x0f,
+};
+
+enum th_ownership {
+    /* Only names, by its address, the lock of the thread's next TH_OWN_BY_LOCK. */
+    TH_OWN_NAMES_LOCK = 0,
+    TH_OWN_BY_LOCK = 1,
+    TH_OWN_BY_THREAD = 2,
+    TH_OWN_READ_ONLY = 3,
+    /* What the initialiser of the thread's innermost monitor returned. It has no size. */
+    TH_OWN_CONTENTS = 4,
 };
 
 enum th_detail_flag {
@@ -167,6 +193,8 @@ enum th_detail_flag {
     TH_TRIED = 0x20,
     TH_OWNER_DIED = 0x40,
     TH_REFUSED = 0x80,
+    /* An await goes back to sleep, having only tested its predicate. */
+    TH_UNCHANGED = 0x40,
     TH_BY_RUNTIME = 0x80,
     /* A futex call rather than an instruction: a wake releases, and a wait that ends acquires. */
     TH_FUTEX = 0x10,
@@ -202,11 +230,17 @@ static inline int th_is_stamped(unsigned kind) { return kind >= TH_FIRST_STAMPED
 static inline int th_is_line_access(unsigned kind) { return kind == TH_READ || kind == TH_WRITE; }
 
 /* Whether the recorder forgets the thread's accesses at this event, and logs them again after it.
- * These are the events by which another thread can learn of them. */
+ * These are the events by which another thread can learn of them, or that change their meaning. */
 static inline int th_ends_footprint(unsigned kind) {
-    return kind == TH_FORK || kind == TH_UNLOCK || kind == TH_RELEASE ||
+    return kind == TH_FORK || kind == TH_UNLOCK || kind == TH_ENTER || kind == TH_OWN || kind == TH_RELEASE ||
            kind == TH_BARRIER_ARRIVE || kind == TH_MODULE_UNLOAD ||
            (kind >= TH_SECTION_OPEN && kind <= TH_CLAIM_CLOSE);
+}
+
+/* Whether the record's value is the number of another thread. */
+static inline int th_names_thread(const struct th_record *record) {
+    return (record->kind >= TH_FORK && record->kind <= TH_DETACH) ||
+           (record->kind == TH_WAIT && record->detail == TH_THREAD);
 }
 
 static inline int th_has_payload(unsigned kind) {

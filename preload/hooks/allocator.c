@@ -40,6 +40,13 @@ static inline size_t usable_size(const void *block) {
     return size;
 }
 
+size_t allocator_usable_size(const void *block) {
+    if (is_libc_allocator) {
+        return libc_usable_size(block);
+    }
+    return usable_size_of ? usable_size_of(block) : 0;
+}
+
 /* Ends a muted call that has made `block`, if any. */
 static inline void *allocated(void *block, size_t size) {
     if (unmute() && block) {

@@ -13,6 +13,8 @@ enum hook_scope {
     /* Also exported, to work without the translator. The real one is the next definition. Only
      * the program's calls are hooked: the runtime's own locks order nothing. */
     HOOK_INTERPOSED,
+    /* Exported only for sync mode. Translated code goes straight to the next definition. */
+    HOOK_NATIVE,
     /* The C library's own definition, or its oldest version, when the program calls it. */
     HOOK_LIBC,
     HOOK_OLD_LIBC,
@@ -47,10 +49,14 @@ struct hook {
 
 #define HOOK(scope, type, name, parameters) HOOK_SYMBOL(scope, #name, type, name, parameters)
 
-#define INTERPOSE(type, name, parameters)                                                          \
+#define EXPORTED_HOOK(scope, type, name, parameters)                                               \
     type exported_##name parameters __asm__(#name)                                                 \
         __attribute__((alias("hook_" #name), visibility("default")));                              \
-    HOOK(HOOK_INTERPOSED, type, name, parameters)
+    HOOK(scope, type, name, parameters)
+
+#define INTERPOSE(type, name, parameters) EXPORTED_HOOK(HOOK_INTERPOSED, type, name, parameters)
+#define INTERPOSE_NATIVELY(type, name, parameters)                                                 \
+    EXPORTED_HOOK(HOOK_NATIVE, type, name, parameters)
 
 /* An exported hook can be called before this library's constructor. */
 #define REAL(name)                                                                                 \

@@ -8,7 +8,9 @@
 #include <stdio.h>
 
 /* In the C library's kind of a mutex. */
-enum { KIND_TYPE = 3, KIND_ROBUST = 16, KIND_INHERITS = 32 };
+enum { KIND_TYPE = 3, KIND_ROBUST = 16, KIND_INHERITS = 32, KIND_PROTECTS = 64 };
+/* In a condition's count of references. */
+enum { WAITERS_SHIFT = 3 };
 
 static inline int locked(int error, unsigned detail, const volatile void *lock,
                          const void *condition) {
@@ -20,7 +22,7 @@ static inline int locked(int error, unsigned detail, const volatile void *lock,
 }
 
 /* A release is logged before the call, so its failure has to be foreseen. */
-static inline bool unlocking(const pthread_mutex_t *mutex, const void *condition) {
+static inline bool unlocking(const pthread_mutex_t *mutex, const void *condition, unsigned flags) {
     const int kind = mutex->__data.__kind;
     const bool owner_is_in_word = kind & (KIND_ROBUST | KIND_INHERITS);
     const bool checks_owner = owner_is_in_word || (kind & KIND_TYPE) == PTHREAD_MUTEX_RECURSIVE ||
@@ -28,7 +30,7 @@ static inline bool unlocking(const pthread_mutex_t *mutex, const void *condition
     const int owner =
         owner_is_in_word ? mutex->__data.__lock & FUTEX_TID_MASK : mutex->__data.__owner;
     const bool refused = checks_owner && owner != gate_tid();
-    gate_event(TH_UNLOCK, TH_MUTEX | (refused ? TH_REFUSED : 0), (uint64_t)mutex,
+    gate_event(TH_UNLOCK, TH_MUTEX | flags | (refused ? TH_REFUSED : 0), (uint64_t)mutex,
                (uint64_t)condition);
     return !refused;
 }
@@ -39,32 +41,58 @@ static inline bool unlocking(const pthread_mutex_t *mutex, const void *condition
         return locked(REAL(name)(lock, b, c), detail, lock, NULL);                                 \
     }
 
+typedef int locker(void *lock, uint64_t b, uint64_t c);
+
+/* A thread that blocks for ever logs nothing afterwards, so it has to say so beforehand. Trying
+ * first spares the uncontended call that record. */
+static inline int lock_or_wait(void *lock, unsigned detail, locker *attempt, locker *real) {
+    if (attempt && attempt(lock, 0, 0) == 0) {
+        return locked(0, detail, lock, NULL);
+    }
+    note(TH_WAIT, detail, lock);
+    const int error = locked(real(lock, 0, 0), detail, lock, NULL);
+    if (error) {
+        note(TH_WAIT, TH_REFUSED, lock);
+    }
+    return error;
+}
+
+/* For the other kinds, even a failed attempt has effects. */
+static inline bool may_try(const pthread_mutex_t *mutex) {
+    return !(mutex->__data.__kind & (KIND_ROBUST | KIND_INHERITS | KIND_PROTECTS));
+}
+
+#define BLOCKING_HOOK(name, detail, attempt)                                                       \
+    INTERPOSE(int, name, (void *lock, uint64_t b, uint64_t c)) {                                   \
+        (void)b, (void)c;                                                                          \
+        const bool tries = (detail) != TH_MUTEX || may_try(lock);                                  \
+        return lock_or_wait(lock, detail, tries ? REAL(attempt) : NULL, REAL(name));               \
+    }
+
 #define LIFE_HOOK(name, kind, object)                                                              \
     INTERPOSE(int, name, (void *lock, uint64_t b)) {                                               \
         const int error = REAL(name)(lock, b);                                                     \
-        if (!error) {                                                                              \
-            note(kind, object, lock);                                                              \
-        }                                                                                          \
+        note(kind, (object) | (error ? TH_REFUSED : 0), lock);                                     \
         return error;                                                                              \
     }
 
 #define MUTEX_UNLOCK_HOOK(name)                                                                    \
     INTERPOSE(int, name, (pthread_mutex_t * mutex)) {                                              \
-        unlocking(mutex, NULL);                                                                    \
+        unlocking(mutex, NULL, 0);                                                                    \
         return REAL(name)(mutex);                                                                  \
     }
 
 LIFE_HOOK(pthread_mutex_init, TH_INIT, TH_MUTEX)
 LIFE_HOOK(pthread_mutex_destroy, TH_DESTROY, TH_MUTEX)
-LOCK_HOOK(pthread_mutex_lock, TH_MUTEX)
 LOCK_HOOK(pthread_mutex_trylock, TH_MUTEX | TH_TRIED)
+BLOCKING_HOOK(pthread_mutex_lock, TH_MUTEX, pthread_mutex_trylock)
 LOCK_HOOK(pthread_mutex_timedlock, TH_MUTEX | TH_TRIED)
 LOCK_HOOK(pthread_mutex_clocklock, TH_MUTEX | TH_TRIED)
 MUTEX_UNLOCK_HOOK(pthread_mutex_unlock)
 
 LIFE_HOOK(mtx_init, TH_INIT, TH_MUTEX)
-LOCK_HOOK(mtx_lock, TH_MUTEX)
 LOCK_HOOK(mtx_trylock, TH_MUTEX | TH_TRIED)
+BLOCKING_HOOK(mtx_lock, TH_MUTEX, mtx_trylock)
 LOCK_HOOK(mtx_timedlock, TH_MUTEX | TH_TRIED)
 MUTEX_UNLOCK_HOOK(mtx_unlock)
 
@@ -75,12 +103,12 @@ INTERPOSE(void, mtx_destroy, (void *mutex)) {
 
 LIFE_HOOK(pthread_rwlock_init, TH_INIT, TH_RWLOCK)
 LIFE_HOOK(pthread_rwlock_destroy, TH_DESTROY, TH_RWLOCK)
-LOCK_HOOK(pthread_rwlock_rdlock, TH_RWLOCK | TH_SHARED)
 LOCK_HOOK(pthread_rwlock_tryrdlock, TH_RWLOCK | TH_SHARED | TH_TRIED)
+BLOCKING_HOOK(pthread_rwlock_rdlock, TH_RWLOCK | TH_SHARED, pthread_rwlock_tryrdlock)
 LOCK_HOOK(pthread_rwlock_timedrdlock, TH_RWLOCK | TH_SHARED | TH_TRIED)
 LOCK_HOOK(pthread_rwlock_clockrdlock, TH_RWLOCK | TH_SHARED | TH_TRIED)
-LOCK_HOOK(pthread_rwlock_wrlock, TH_RWLOCK)
 LOCK_HOOK(pthread_rwlock_trywrlock, TH_RWLOCK | TH_TRIED)
+BLOCKING_HOOK(pthread_rwlock_wrlock, TH_RWLOCK, pthread_rwlock_trywrlock)
 LOCK_HOOK(pthread_rwlock_timedwrlock, TH_RWLOCK | TH_TRIED)
 LOCK_HOOK(pthread_rwlock_clockwrlock, TH_RWLOCK | TH_TRIED)
 
@@ -97,8 +125,8 @@ INTERPOSE(int, pthread_spin_unlock, (pthread_spinlock_t * lock)) {
 
 LIFE_HOOK(pthread_spin_init, TH_INIT, TH_SPINLOCK)
 LIFE_HOOK(pthread_spin_destroy, TH_DESTROY, TH_SPINLOCK)
-LOCK_HOOK(pthread_spin_lock, TH_SPINLOCK)
 LOCK_HOOK(pthread_spin_trylock, TH_SPINLOCK | TH_TRIED)
+BLOCKING_HOOK(pthread_spin_lock, TH_SPINLOCK, pthread_spin_trylock)
 
 LOCK_HOOK(ftrylockfile, TH_MUTEX | TH_TRIED)
 
@@ -122,13 +150,12 @@ UNWIND_ACTION(retake_on_unwind, retake_mutex);
 
 typedef int waiter(void *condition, pthread_mutex_t *mutex, uint64_t c, uint64_t d);
 
-/* A signal orders nothing by itself: the waiter may as well have woken without it. */
 __attribute__((noinline)) static int wait_on(void *condition, pthread_mutex_t *mutex, uint64_t c,
-                                             uint64_t d, waiter *real) {
+                                             uint64_t d, waiter *real, unsigned flags) {
     ON_UNWIND(retake_on_unwind);
     awaited_condition = condition;
     awaited_mutex = mutex;
-    const bool released = unlocking(mutex, condition);
+    const bool released = unlocking(mutex, condition, flags);
     const int error = real(condition, mutex, c, d);
     if (released && error != ENOTRECOVERABLE) {
         locked(error == EOWNERDEAD ? error : 0, TH_MUTEX, mutex, condition);
@@ -137,16 +164,33 @@ __attribute__((noinline)) static int wait_on(void *condition, pthread_mutex_t *m
 }
 
 #define WAIT_PARAMETERS (void *condition, pthread_mutex_t *mutex, uint64_t c, uint64_t d)
-#define WAIT_BODY(name)                                                                            \
-    { return wait_on(condition, mutex, c, d, REAL(name)); }
-#define WAIT_HOOK(name) INTERPOSE(int, name, WAIT_PARAMETERS) WAIT_BODY(name)
+#define WAIT_BODY(name, flags)                                                                     \
+    { return wait_on(condition, mutex, c, d, REAL(name), flags); }
+#define WAIT_HOOK(name, flags) INTERPOSE(int, name, WAIT_PARAMETERS) WAIT_BODY(name, flags)
+/* Their signals are not hooked, so these count as waits that may end at any time. */
 #define OLD_WAIT_HOOK(name)                                                                        \
-    HOOK_SYMBOL(HOOK_OLD_LIBC, #name, int, old_##name, WAIT_PARAMETERS) WAIT_BODY(old_##name)
+    HOOK_SYMBOL(HOOK_OLD_LIBC, #name, int, old_##name, WAIT_PARAMETERS)                            \
+    WAIT_BODY(old_##name, TH_TRIED)
 
-WAIT_HOOK(pthread_cond_wait)
-WAIT_HOOK(pthread_cond_timedwait)
-WAIT_HOOK(pthread_cond_clockwait)
-WAIT_HOOK(cnd_wait)
-WAIT_HOOK(cnd_timedwait)
+WAIT_HOOK(pthread_cond_wait, 0)
+WAIT_HOOK(pthread_cond_timedwait, TH_TRIED)
+WAIT_HOOK(pthread_cond_clockwait, TH_TRIED)
+WAIT_HOOK(cnd_wait, 0)
+WAIT_HOOK(cnd_timedwait, TH_TRIED)
 OLD_WAIT_HOOK(pthread_cond_wait)
 OLD_WAIT_HOOK(pthread_cond_timedwait)
+
+/* A signal orders nothing: the waiter may as well have woken without it. It only tells a thread
+ * that is about to wake from one that sleeps for good. */
+#define NOTIFY_HOOK(name)                                                                          \
+    INTERPOSE(int, name, (pthread_cond_t * condition)) {                                           \
+        if (__atomic_load_n(&condition->__data.__wrefs, __ATOMIC_RELAXED) >> WAITERS_SHIFT) {      \
+            note(TH_NOTIFY, TH_CONDITION, condition);                                              \
+        }                                                                                          \
+        return REAL(name)(condition);                                                              \
+    }
+
+NOTIFY_HOOK(pthread_cond_signal)
+NOTIFY_HOOK(pthread_cond_broadcast)
+NOTIFY_HOOK(cnd_signal)
+NOTIFY_HOOK(cnd_broadcast)

@@ -51,6 +51,7 @@ struct owners {
 static uint64_t find_real(const struct hook *hook, const struct owners *owners) {
     switch ((enum hook_scope)hook->scope) {
     case HOOK_INTERPOSED:
+    case HOOK_NATIVE:
         return symbol_in(symbol_owner(owners->after_us, hook->symbol), hook->symbol, false);
     case HOOK_PROGRAM_ALLOCATOR:
     case HOOK_RUNTIME_ALLOCATOR:
@@ -79,6 +80,14 @@ static void install(const struct hook *hook, uint64_t real) {
     }
 }
 
+/* Sends calls where they would go if the hook were not exported, which may be to another hook. */
+static void bypass(const struct hook *hook) {
+    const uint64_t real = *(const uint64_t *)hook->real;
+    for (enum origin origin = 0; origin < ORIGIN_HOOK && real; origin++) {
+        add((uint64_t)hook->replacement, redirect_target(real, origin), origin, false);
+    }
+}
+
 void redirect_start(void) {
     static bool started;
     if (started) {
@@ -95,13 +104,18 @@ void redirect_start(void) {
                                   .allocator = symbol_owner(first, "malloc")};
     for (const struct hook *hook = first_hook; hook < past_hooks; hook++) {
         uint64_t real = find_real(hook, &owners);
-        if (!real && hook->scope == HOOK_INTERPOSED) {
+        if (!real && (hook->scope == HOOK_INTERPOSED || hook->scope == HOOK_NATIVE)) {
             /* The C library was loaded before us. */
             real = symbol_in(owners.libc, hook->symbol, false);
         }
         memcpy(hook->real, &real, sizeof real);
-        if (real) {
+        if (real && hook->scope != HOOK_NATIVE) {
             install(hook, real);
+        }
+    }
+    for (const struct hook *hook = first_hook; hook < past_hooks; hook++) {
+        if (hook->scope == HOOK_NATIVE) {
+            bypass(hook);
         }
     }
     futexes_start(symbol_in(owners.libc, "syscall", false));

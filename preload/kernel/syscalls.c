@@ -13,6 +13,7 @@
 #include "log/event.h"
 #include "process/process.h"
 #include "process/stop.h"
+#include "translate/block.h"
 #include "translate/entry.h"
 
 static void clobber_as_the_kernel_does(struct thread *thread, uint64_t next) {
@@ -57,6 +58,14 @@ void syscall_begin(struct thread *thread, uint64_t next) {
     case SYS_fork:
     case SYS_vfork:
         task_create(thread);
+        break;
+    case SYS_LOG_ACCESSES:
+        if (signals_hold(thread)) {
+            lock_take(&recorder_lock);
+            block_start_logging();
+            lock_drop(&recorder_lock);
+            syscall_answer(thread, 0);
+        }
         break;
     case SYS_exit:
         task_exit(thread);

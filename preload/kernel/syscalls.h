@@ -5,6 +5,10 @@
 
 #include "process/thread.h"
 
+/* A call that only the recorder answers: log accesses even while there is one thread. A gate
+ * cannot do this, since it returns into the code that has to be translated anew. */
+#define SYS_LOG_ACCESSES 0x7468
+
 /* `next` is the program's address after the instruction. Begin may run again for the same call. */
 void syscall_begin(struct thread *thread, uint64_t next);
 void syscall_finish(struct thread *thread, uint64_t next);

@@ -37,6 +37,21 @@ void context_push(struct context_state *contexts, uint64_t return_address, uint6
     contexts->depth = (uint16_t)slot;
 }
 
+void context_replace(struct context_state *contexts, const uint64_t *return_addresses,
+                     uint32_t count) {
+    const uint32_t known_depth = contexts->depth;
+    uint32_t depth = BASE_DEPTH;
+    while (count && depth < known_depth &&
+           frame_address(contexts->frames[depth + 1]) == return_addresses[count - 1]) {
+        depth++;
+        count--;
+    }
+    contexts->depth = (uint16_t)depth;
+    while (count) {
+        context_push(contexts, return_addresses[--count], 0);
+    }
+}
+
 /* A tree walk or a merge sort has a stack of its own for each element, which would soon outweigh
  * the accesses. So a thread that has defined very many stacks leaves out the rounds of a recursion:
  * this returns the context that already has `address` on top, or 0. */

@@ -29,6 +29,9 @@ uint32_t context_at(struct thread *thread, uint64_t pc);
 void context_define_name(struct thread *thread, uint64_t number, const char *text);
 
 void context_push(struct context_state *contexts, uint64_t return_address, uint64_t stack_pointer);
+/* Sets the whole call stack, given innermost first. */
+void context_replace(struct context_state *contexts, const uint64_t *return_addresses,
+                     uint32_t count);
 
 /* For a new log, or when addresses change their meaning. The call stack stays. */
 void context_forget(struct context_state *contexts);

@@ -221,6 +221,14 @@ void modules_unload(struct thread *thread, uint64_t start, uint64_t end) {
     }
 }
 
+void modules_unload_missing(struct thread *thread, bool (*is_loaded)(uint64_t start)) {
+    for (size_t i = module_count; i-- > 0;) {
+        if (!is_loaded(modules[i].start)) {
+            modules_unload(thread, modules[i].start, modules[i].end);
+        }
+    }
+}
+
 void modules_log_all(struct thread *thread) {
     for (size_t i = 0; i < module_count; i++) {
         log_load(thread, &modules[i]);

@@ -28,6 +28,8 @@ struct module {
 void modules_notice(struct thread *thread, const struct dl_phdr_info *info);
 /* Forgets and logs the modules that start in the range. */
 void modules_unload(struct thread *thread, uint64_t start, uint64_t end);
+/* The same for those that the loader no longer has. */
+void modules_unload_missing(struct thread *thread, bool (*is_loaded)(uint64_t start));
 /* For the new log of a forked child. */
 void modules_log_all(struct thread *thread);
 

@@ -7,6 +7,7 @@
 #include "log/context.h"
 #include "log/event.h"
 #include "log/folder.h"
+#include "native/lifetime.h"
 #include "process/modules.h"
 #include "process/settings.h"
 #include "process/stop.h"
@@ -44,7 +45,7 @@ static void log_start(struct thread *thread, uint64_t stack, uint64_t stack_size
                      (struct th_record){.kind = TH_START, .address = stack, .value = stack_size});
 }
 
-static bool open_trace(struct thread *thread) {
+static bool open_trace(struct thread *thread, bool is_forked) {
     if (!folder_create() || !stream_open(&thread->stream)) {
         return false;
     }
@@ -52,6 +53,7 @@ static bool open_trace(struct thread *thread) {
     const struct th_record process = {.kind = TH_PROCESS,
                                       .detail = (uint8_t)settings.mode,
                                       .size = (uint16_t)text_length(settings.program),
+                                      .address = is_forked,
                                       .value = (uint64_t)SYS(SYS_getpid)};
     stream_put_with_payload(&thread->stream, process, settings.program);
     thread_set_handle((uint64_t)__builtin_thread_pointer(), 0);
@@ -84,11 +86,15 @@ bool process_start(int argc, char **argv, char **environment) {
     }
     thread_adopt(thread);
     measure_first_stack(thread, argv);
-    if (!open_trace(thread)) {
+    if (!open_trace(thread, false)) {
         return false;
     }
     dl_iterate_phdr(notice_module, thread);
     thread->loaded_module = false;
+    if (settings.mode == TH_MODE_SYNC) {
+        native_start(thread);
+        return false;
+    }
     decode_start();
     if (!cache_start()) {
         stop_recording(TH_GAP_OUT_OF_MEMORY, "cannot map memory for the code cache", 0);
@@ -108,7 +114,7 @@ void process_restart_after_fork(struct thread *thread) {
     filter_clear(&thread->filter);
     context_forget(&thread->contexts);
     thread->signals.held_count = 0;
-    if (!stop_reason && open_trace(thread)) {
+    if (!stop_reason && open_trace(thread, true)) {
         modules_log_all(thread);
     }
     recorder_lock = (struct lock){0};
@@ -130,7 +136,7 @@ static uint32_t program_context(struct thread *thread) {
 struct thread *process_add_thread(struct thread *parent, uint64_t handle, uint64_t stack,
                                   uint64_t stack_size) {
     lock_take(&recorder_lock);
-    struct thread *child = thread_new();
+    struct thread *child = stop_reason ? NULL : thread_new();
     if (!child) {
         stop_recording(TH_GAP_OUT_OF_MEMORY, "cannot follow another thread", ENOMEM);
     } else if (!stream_open(&child->stream)) {
@@ -140,9 +146,11 @@ struct thread *process_add_thread(struct thread *parent, uint64_t handle, uint64
         child->stack_base = stack;
         child->stack_size = stack_size;
         thread_set_handle(handle, child->stream.thread);
-        event_log_record(parent, (struct th_record){.kind = TH_FORK,
-                                                    .context = program_context(parent),
-                                                    .value = child->stream.thread});
+        if (parent) {
+            event_log_record(parent, (struct th_record){.kind = TH_FORK,
+                                                        .context = program_context(parent),
+                                                        .value = child->stream.thread});
+        }
         log_start(child, stack, stack_size);
     }
     lock_drop(&recorder_lock);

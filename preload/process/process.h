@@ -10,8 +10,8 @@ bool process_start(int argc, char **argv, char **environment);
 /* In the child of a fork, which holds recorder_lock from its parent: starts a trace of its own. */
 void process_restart_after_fork(struct thread *thread);
 
-/* Logs the fork and the start of a thread that `parent` is about to make. NULL if recording has
- * stopped instead. */
+/* Logs the fork and the start of a thread that `parent` is about to make, or without a parent
+ * only the start. NULL if recording has stopped instead. */
 struct thread *process_add_thread(struct thread *parent, uint64_t handle, uint64_t stack,
                                   uint64_t stack_size);
 /* Ends the thread's log and gives up its state. */

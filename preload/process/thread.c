@@ -131,6 +131,11 @@ void thread_forget_others(struct thread *survivor) {
     thread_adopt(survivor);
 }
 
+void thread_disown_all(void) {
+    listed = retired = NULL;
+    numbers_by_handle = (struct map){0};
+}
+
 void thread_set_handle(uint64_t handle, uint32_t number) {
     if (handle) {
         map_set(&numbers_by_handle, handle, (uint64_t)number + 1);

@@ -14,6 +14,7 @@
 #include "log/context_state.h"
 #include "log/filter.h"
 #include "log/stream.h"
+#include "native/state.h"
 
 #define RECORDER_STACK_SIZE (128U << 10)
 #define VECTOR_BYTES 64
@@ -63,6 +64,7 @@ struct thread {
     uint32_t loader_locks;
     struct syscall_state syscall;
     struct signal_state signals;
+    struct native_state native;
     struct thread *next;
     struct thread *previous;
     /* Set while an exiting thread may still be using its stack. */
@@ -95,6 +97,8 @@ void thread_retire(struct thread *thread);
 struct thread *thread_first(void);
 /* After fork: `survivor` becomes thread 0 and the only one. */
 void thread_forget_others(struct thread *survivor);
+/* Before that, if the fork caught another thread changing the lists: drops them unread. */
+void thread_disown_all(void);
 
 /* A handle is a pthread_t, which is the thread pointer. TH_NO_THREAD if unknown. */
 void thread_set_handle(uint64_t handle, uint32_t number);

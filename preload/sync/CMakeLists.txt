@@ -1,4 +1,4 @@
-add_library(tracehook-sync SHARED cells.c creation.c futex.c rebind.c sections.c)
+add_library(tracehook-sync SHARED cells.c creation.c futex.c monitors.c rebind.c sections.c)
 target_link_libraries(tracehook-sync PRIVATE tracehook_options ${CMAKE_DL_LIBS})
 target_include_directories(tracehook-sync INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 # Threads may start and end in this library's code long after a dlclose.

@@ -18,9 +18,13 @@ void futex_wait(atomic_uint *word, unsigned expected) { futex(word, FUTEX_WAIT_P
 
 void futex_wake(atomic_uint *word) { futex(word, FUTEX_WAKE_PRIVATE, 1); }
 
-void futex_lock(struct futex_lock *lock) {
+bool futex_try_lock(struct futex_lock *lock) {
     unsigned expected = UNLOCKED;
-    if (atomic_compare_exchange_strong(&lock->state, &expected, LOCKED)) {
+    return atomic_compare_exchange_strong(&lock->state, &expected, LOCKED);
+}
+
+void futex_lock(struct futex_lock *lock) {
+    if (futex_try_lock(lock)) {
         return;
     }
     while (atomic_exchange(&lock->state, CONTENDED) != UNLOCKED) {

@@ -6,6 +6,7 @@
 #define TRACEHOOK_SYNC_FUTEX_H
 
 #include <stdatomic.h>
+#include <stdbool.h>
 
 /* Sleeps while *word is `expected`. May return early. */
 void futex_wait(atomic_uint *word, unsigned expected);
@@ -17,6 +18,7 @@ struct futex_lock {
     atomic_uint state;
 };
 
+bool futex_try_lock(struct futex_lock *lock);
 void futex_lock(struct futex_lock *lock);
 void futex_unlock(struct futex_lock *lock);
 

@@ -1,5 +1,6 @@
 #include "sections.h"
 
+#include "announce.h"
 #include "cells.h"
 #include "creation.h"
 #include "futex.h"
@@ -110,6 +111,7 @@ static void wait_for_turn(struct section *section, uint64_t reach) {
             waiter.state = ASLEEP;
         }
         futex_unlock(&shared.lock);
+        announce(TH_WAIT, TH_SECTION, NULL, NULL);
         futex_wait(&waiter.state, ASLEEP);
         futex_lock(&shared.lock);
     }

@@ -2,32 +2,9 @@
 
 #include "base/memory.h"
 #include "base/sys.h"
+#include "process/frame_descriptions.h"
 #include "translate/decode.h"
 
-/* The only layout of .eh_frame_hdr that linkers write. */
-struct unwind_index {
-    uint8_t version;
-    uint8_t frame_encoding;
-    uint8_t count_encoding;
-    uint8_t table_encoding;
-    int32_t frame_offset;
-    uint32_t count;
-    struct {
-        int32_t start;
-        int32_t description;
-    } table[];
-};
-
-struct __attribute__((packed)) frame_description {
-    uint32_t length;
-    uint32_t common_offset;
-    int32_t start;
-    uint32_t size;
-    uint8_t augmentation_size;
-    uint8_t rest[];
-};
-
-enum { UDATA4 = 0x03, DATAREL_SDATA4 = 0x3b, SDATA4_MASK = 0x0f, SDATA4 = 0x0b };
 enum { CFA_OPCODE_MASK = 0xc0, CFA_ADVANCE = 0x40, CFA_ADVANCE_4 = 0x04 };
 enum { MAX_FRAGMENTS = 8 };
 
@@ -53,31 +30,15 @@ struct survey {
 static struct map verdicts;
 
 static bool find_function(const struct module *module, uint64_t pc, struct function *function) {
-    const struct unwind_index *index = as_pointer(module->unwind_index);
-    if (!index || index->version != 1 || (index->frame_encoding & SDATA4_MASK) != SDATA4 ||
-        index->count_encoding != UDATA4 || index->table_encoding != DATAREL_SDATA4 ||
-        !index->count) {
+    const struct frame_description *description = frame_description_at(module, pc);
+    if (!description) {
         return false;
     }
-    const int64_t offset = (int64_t)(pc - module->unwind_index);
-    uint32_t low = 0;
-    for (uint32_t high = index->count; high - low > 1;) {
-        const uint32_t middle = low + (high - low) / 2;
-        *(index->table[middle].start <= offset ? &low : &high) = middle;
-    }
-    const uint64_t address = module->unwind_index + (uint64_t)index->table[low].description;
-    const struct frame_description *description = as_pointer(address);
-    function->start = module->unwind_index + (uint64_t)index->table[low].start;
+    function->start = frame_description_start(description);
     function->end = function->start + description->size;
-    if (address + offsetof(struct frame_description, start) + (uint64_t)description->start !=
-            function->start ||
-        description->augmentation_size > sizeof(uint64_t)) {
-        return false;
-    }
     const uint8_t first = description->rest[description->augmentation_size];
     function->is_fragment = first > CFA_ADVANCE_4 && (first & CFA_OPCODE_MASK) != CFA_ADVANCE;
-    return pc >= function->start && pc < function->end && function->start >= module->code_start &&
-           function->end <= module->code_end;
+    return function->start >= module->code_start && function->end <= module->code_end;
 }
 
 /* The general registers whose value the instruction passes on, rather than dereferences. */

@@ -37,6 +37,10 @@ static const uint8_t event_kinds[UINT8_MAX + 1] = {
     [TH_SECTION_CLOSE] = EVENT_SECTION_CLOSE,
     [TH_CLAIM_OPEN] = EVENT_CLAIM_OPEN,
     [TH_CLAIM_CLOSE] = EVENT_CLAIM_CLOSE,
+    [TH_WAIT] = EVENT_WAIT,
+    [TH_NOTIFY] = EVENT_NOTIFY,
+    [TH_ENTER] = EVENT_LOCK,
+    [TH_OWN] = EVENT_OWN,
 };
 
 static uint32_t add_name(struct trace *trace, const char *text) {
@@ -107,7 +111,7 @@ static bool load_module(struct interpreter *interpreter, const struct logged_rec
     module.layout = interpreter->layout;
     replace_text(&module.path, logged->payload + sizeof module.file,
                  record->size - sizeof module.file);
-    ARRAY_PUSH(interpreter->trace->modules, module);
+    trace_add_module(interpreter->trace, &module);
     return true;
 }
 
@@ -176,6 +180,7 @@ static void keep_in_address_space(struct event *event) {
     case EVENT_UNMAP:
     case EVENT_FRESH:
     case EVENT_BENIGN:
+    case EVENT_OWN:
         event->address = at_most(event->address, TH_ADDRESS_LIMIT);
         event->value = at_most(event->value, TH_ADDRESS_LIMIT - event->address);
         event->slack =
@@ -242,7 +247,7 @@ static bool check_record(const struct speaker *speaker, const struct th_record *
     if (th_has_payload(record->kind) && record->size > TH_MAX_PAYLOAD) {
         return fail(damage, "a text is longer than the limit of %u bytes", TH_MAX_PAYLOAD);
     }
-    if (record->kind >= TH_FORK && record->kind <= TH_DETACH && record->value >= TH_MAX_THREADS) {
+    if (th_names_thread(record) && record->value >= TH_MAX_THREADS) {
         return fail(damage, "a thread is past the limit of %u", TH_MAX_THREADS);
     }
     return is_defined(speaker, record->context) || fail(damage, "a context is not defined");
@@ -286,6 +291,7 @@ bool interpret(struct interpreter *interpreter, struct speaker *speaker,
     case TH_PROCESS:
         trace->mode = record->detail;
         trace->process_id = record->value;
+        trace->starts_at_fork = record->address != 0;
         replace_text(&trace->program, logged->payload, record->size);
         return true;
     case TH_MODULE_LOAD:

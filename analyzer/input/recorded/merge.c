@@ -120,7 +120,7 @@ static void follow_event(struct merge *merge, const struct cursor *cursor,
     } else if (record->kind == TH_END) {
         retire_first(merge);
     } else {
-        if (record->kind >= TH_FORK && record->kind <= TH_DETACH) {
+        if (th_names_thread(record)) {
             struct event *event = &batch->events[batch->event_count - 1];
             event->value = mention(merge, (uint32_t)record->value, batch);
         }

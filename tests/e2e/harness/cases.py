@@ -82,7 +82,14 @@ def read_cases(source: Path) -> list[Case]:
         raise ValueError(f"{source}: no CASE line")
     for case in cases.values():
         validate(case)
-    return list(cases.values())
+    modes = re.search(r"^// MODES:(.*)$", source.read_text(), re.MULTILINE)
+    if not modes:
+        return list(cases.values())
+    return [
+        Case(source, (*case.words, mode), [*case.terms, f"env=TRACEHOOK_MODE={mode}"])
+        for case in cases.values()
+        for mode in modes[1].split()
+    ]
 
 
 def validate(case: Case) -> None:

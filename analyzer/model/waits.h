@@ -1,0 +1,49 @@
+/* What each thread of a recording is blocked in. All zeros is the start. */
+#ifndef TRACEHOOK_MODEL_WAITS_H
+#define TRACEHOOK_MODEL_WAITS_H
+
+#include "base/pair_table.h"
+#include "model/held.h"
+#include "model/moment.h"
+
+enum activity {
+    /* It has not started, or has ended. */
+    ACTIVITY_NONE,
+    ACTIVITY_RUNNING,
+    ACTIVITY_LOCKING,
+    ACTIVITY_JOINING,
+    ACTIVITY_OPENING,
+    /* On a condition or in an await. To return, it needs its lock again. */
+    ACTIVITY_SLEEPING,
+};
+
+struct wait {
+    enum activity activity;
+    /* The lock, if any, and where the thread waits. TH_TRIED marks a sleep with a deadline. */
+    struct hold lock;
+    /* The thread that it joins, or the condition's number. */
+    uint32_t target;
+    uint64_t position;
+};
+
+struct condition {
+    uint64_t notified_at;
+    /* One more than the thread that last began to wait on it, or 0. */
+    uint32_t last_sleeper;
+};
+
+struct waits {
+    ARRAY(struct wait) by_thread;
+    struct pair_table condition_numbers;
+    ARRAY(struct condition) conditions;
+};
+
+void waits_free(struct waits *waits);
+void waits_apply(struct waits *waits, const struct event *event);
+
+/* Whether it sleeps, and no signal or change has come since. */
+bool wait_is_undisturbed(const struct waits *waits, const struct wait *wait);
+/* The latest thread to wait on the condition, if it is still undisturbed. Otherwise NO_THREAD. */
+uint32_t waits_sleeper_on(const struct waits *waits, uint64_t condition);
+
+#endif

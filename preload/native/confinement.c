@@ -1,0 +1,52 @@
+/* In sync mode, the calls that kernel/confinement.h must hear of are seen at their wrappers. */
+#include "kernel/confinement.h"
+
+#include "base/sys.h"
+#include "hooks/hook.h"
+#include "native/lifetime.h"
+#include "process/stop.h"
+
+#include <linux/prctl.h>
+
+static void prepare(void *call) {
+    long unused;
+    confinement_begin_syscall(call, &unused);
+    /* Other threads may log nothing more, so this tail has to tell of the gap. */
+    if (stop_reason) {
+        stream_abandon(&thread_self()->stream);
+    }
+}
+
+__attribute__((noinline)) static void announce(uint64_t number, uint64_t a, uint64_t b,
+                                               uint64_t c) {
+    struct thread *thread = native_thread();
+    /* A vfork child confines only itself. */
+    if (thread && thread_current() == thread) {
+        native_run(thread, prepare,
+                   &(struct syscall_state){.number = number, .argument = {a, b, c}});
+    }
+}
+
+#define CONFINING_HOOK(name, applies)                                                              \
+    INTERPOSE_NATIVELY(long, name, (uint64_t a, uint64_t b, uint64_t c, uint64_t d, uint64_t e)) { \
+        if (applies) {                                                                             \
+            announce(SYS_##name, a, b, c);                                                         \
+        }                                                                                          \
+        return REAL(name)(a, b, c, d, e);                                                          \
+    }
+
+CONFINING_HOOK(setuid, true)
+CONFINING_HOOK(setreuid, true)
+CONFINING_HOOK(setresuid, true)
+CONFINING_HOOK(chroot, true)
+CONFINING_HOOK(setns, true)
+CONFINING_HOOK(prctl, (uint32_t)a == PR_SET_SECCOMP)
+
+INTERPOSE_NATIVELY(long, syscall,
+                   (uint64_t number, uint64_t a, uint64_t b, uint64_t c, uint64_t d, uint64_t e,
+                    uint64_t f)) {
+    if ((uint32_t)number == SYS_seccomp || (uint32_t)number == SYS_pivot_root) {
+        announce((uint32_t)number, a, b, c);
+    }
+    return REAL(syscall)(number, a, b, c, d, e, f);
+}
