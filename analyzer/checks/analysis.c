@@ -89,7 +89,8 @@ static void analysis_free(struct analysis *analysis) {
 }
 
 /* Reads the source again for as long as the atomics ask for it. */
-static bool repeat(struct analysis *reported, const struct describer *describer, struct error *error) {
+static bool repeat(struct analysis *reported, const struct describer *describer,
+                   struct error *error) {
     struct source *source = describer->source;
     struct atomics *atomics = reported->atomics;
     bool is_read = true;

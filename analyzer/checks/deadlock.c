@@ -211,8 +211,8 @@ static void report_group(const struct deadlock_check *check, const struct descri
     if (check->is_standstill) {
         finding.summary = report_text(report, "%s, and every other thread waits too", notes[0]);
     } else if (group->cause_count > 2) {
-        finding.summary = report_text(report, "%s, in a cycle of %zu threads", notes[0],
-                                      group->cause_count);
+        finding.summary =
+            report_text(report, "%s, in a cycle of %zu threads", notes[0], group->cause_count);
     } else {
         finding.summary =
             group->cause_count == 2 ? report_text(report, "%s; %s", notes[0], notes[1]) : notes[0];

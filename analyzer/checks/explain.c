@@ -10,8 +10,10 @@ const char *lock_type(uint8_t detail) {
         return "spin lock";
     case TH_MONITOR:
         return "monitor";
-    default:
+    case TH_MUTEX:
         return "mutex";
+    default:
+        return "lock";
     }
 }
 

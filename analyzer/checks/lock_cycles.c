@@ -180,7 +180,8 @@ static void report_cycle(struct search *search, size_t length) {
     }
     /* The id depends neither on where the cycle starts nor on how often it passes the same code. */
     for (size_t i = 0; i < distinct.pairs.count; i++) {
-        finding.id += fingerprint_number(distinct.pairs.items[i].first, distinct.pairs.items[i].second);
+        finding.id +=
+            fingerprint_number(distinct.pairs.items[i].first, distinct.pairs.items[i].second);
     }
     pair_table_free(&distinct);
     if (length == 2) {

@@ -40,7 +40,8 @@ const char *explain_lock(const struct describer *describer, const struct lock_li
         return "an atomic section";
     }
     if (object == TH_MONITOR && life->origin != NO_SITE) {
-        return report_text(report, "the monitor made at %s", explain_place(describer, life->origin));
+        return report_text(report, "the monitor made at %s",
+                           explain_place(describer, life->origin));
     }
     const struct finding_memory memory =
         describe_address(describer, life->example.address, life->example.site);

@@ -214,9 +214,10 @@ void misuse_check_event(struct misuse_check *check, const struct event *event) {
 static void report_misuse(const struct misuse_check *check, const struct describer *describer,
                           const struct misuse *misuse) {
     const char *const *phrase = phrases[misuse->kind];
-    const char *other = misuse->kind == WAITS_WITH_OTHER
-                            ? explain_lock(describer, lock_life_at(check->lives, misuse->other_lock))
-                            : "";
+    const char *other =
+        misuse->kind == WAITS_WITH_OTHER
+            ? explain_lock(describer, lock_life_at(check->lives, misuse->other_lock))
+            : "";
     const struct finding finding = {
         .kind = FINDING_MISUSE,
         .id = fingerprint_text(fingerprint_call(describer, misuse->steps[0].site), phrase[0]),

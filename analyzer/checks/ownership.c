@@ -44,16 +44,19 @@ static bool is_allowed(const struct ownership_check *check, const struct estate 
     if (estate->owner == OWNER_MONITOR) {
         return region != NULL && region->address == life->example.address;
     }
-    /* The lock may well lie in the block, and must not be held when that is freed. */
     const struct hold *hold = held_find(&check->run->held, visit.thread, life->example.address);
+    if (hold != NULL && life->example.detail == UNKNOWN_LOCK) {
+        lock_life_at(check->lives, estate->lock)->example.detail = hold->detail;
+    }
+    /* The lock may well lie in the block, and must not be held when that is freed. */
     return visit.kind == VISIT_FREE ||
            (hold != NULL && (visit.kind == VISIT_READ || (hold->detail & TH_SHARED) == 0));
 }
 
 static void note(struct ownership_check *check, const struct estate *estate, struct visit visit,
                  uint64_t address) {
-    const uint32_t number = pair_table_intern(
-        &check->numbers, (uint64_t)visit.kind << 32 | visit.site, estate->site);
+    const uint32_t number =
+        pair_table_intern(&check->numbers, (uint64_t)visit.kind << 32 | visit.site, estate->site);
     if (number == check->found.count) {
         const struct block *block = blocks_find(&check->run->blocks, address);
         const struct hold *region = region_of(check, visit.thread);
@@ -79,7 +82,8 @@ static void visit_range(struct ownership_check *check, struct visit visit, uint6
     }
 }
 
-static void visit_line(struct ownership_check *check, uint32_t thread, const struct access *access) {
+static void visit_line(struct ownership_check *check, uint32_t thread,
+                       const struct access *access) {
     const struct visit visit = {access->is_write ? VISIT_WRITE : VISIT_READ, thread, access->site};
     for (uint64_t mask = access->mask; mask != 0;) {
         const uint64_t run = mask & ~(mask + (mask & -mask));
@@ -124,7 +128,8 @@ static uint64_t size_of_object(const struct ownership_check *check, const struct
     return variable.offset == 0 && variable.size < TH_ADDRESS_LIMIT ? variable.size : 0;
 }
 
-/* The object holds the contents of several monitors, so it was wrong to give it all to the first. */
+/* The object holds the contents of several monitors, so it was wrong to give it all to the first.
+ */
 static void revoke(struct ownership_check *check, struct estate estate) {
     estates_remove(&check->estates, estate.start, estate.end);
     for (size_t i = 0; i < check->found.count; i++) {
@@ -142,7 +147,8 @@ static bool has_lapsed(const struct ownership_check *check, const struct estate 
 
 /* Contents that existed before their monitor. What has an owner keeps it for life. */
 static void adopt_contents(struct ownership_check *check, const struct event *event) {
-    const struct estate *there = estates_last_in(&check->estates, event->address, event->address + 1);
+    const struct estate *there =
+        estates_last_in(&check->estates, event->address, event->address + 1);
     if (there != NULL && !has_lapsed(check, there)) {
         if (there->title == TITLE_RETURNED && there->start < event->address) {
             revoke(check, *there);
@@ -171,7 +177,8 @@ static void declare(struct ownership_check *check, const struct event *event) {
         *named_lock = event->address;
         return;
     case TH_OWN_BY_LOCK:
-        estate.lock = lock_life_number(check->lives, (struct hold){*named_lock, event->site, 0});
+        estate.lock =
+            lock_life_number(check->lives, (struct hold){*named_lock, event->site, UNKNOWN_LOCK});
         break;
     case TH_OWN_BY_THREAD:
         estate.owner = OWNER_THREAD;

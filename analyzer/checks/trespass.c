@@ -2,16 +2,23 @@
 
 #include <string.h>
 
+static bool pop_runtime_frame(const struct trace *trace, struct site *site) {
+    const uint64_t frame = site->stack != EMPTY_STACK ? trace_pop_frame(trace, &site->stack) : 0;
+    const struct module *module = trace_module_at(trace, frame - 1, site->layout);
+    return module != NULL && module->role == TH_MODULE_RUNTIME;
+}
+
 /* A stream's buffer, thread-local storage or an exception is no block that the program allocates,
  * even if it comes into being inside a monitor. */
 static bool is_runtime_allocation(const struct describer *describer, uint32_t number) {
     struct trace *trace = &describer->source->trace;
-    const struct site site = trace_site(trace, number);
-    const struct module *module = trace_module_at(trace, site.code - 1, site.layout);
+    struct site site = trace_site(trace, number);
     const struct stack stack = describe_site(describer, number);
     const char *function = stack.count > 0 && stack.frames->function ? stack.frames->function : "";
-    if (module != NULL && module->role == TH_MODULE_RUNTIME) {
-        return strstr(function, "strdup") == NULL && strstr(function, "strndup") == NULL;
+    if (pop_runtime_frame(trace, &site)) {
+        const bool copies =
+            strstr(function, "strdup") != NULL || strstr(function, "strndup") != NULL;
+        return !copies || pop_runtime_frame(trace, &site);
     }
     return strstr(function, "__cxa_allocate_") != NULL;
 }
@@ -85,8 +92,8 @@ void trespass_report(const struct trespass *trespass, const struct run *run,
     const char *memory = finding.memory.name != NULL
                              ? report_text(describer->report, "'%s', which", finding.memory.name)
                              : "memory that";
-    finding.summary = report_text(describer->report, "%s %ss %s %s",
-                                  describe_thread(describer, steps[0].thread), steps[0].op, memory,
-                                  explain_breach(trespass, lives, describer));
+    finding.summary =
+        report_text(describer->report, "%s %ss %s %s", describe_thread(describer, steps[0].thread),
+                    steps[0].op, memory, explain_breach(trespass, lives, describer));
     report_steps(describer, run, finding, steps, COUNT_OF(steps));
 }

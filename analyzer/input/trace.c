@@ -111,7 +111,8 @@ const struct module *trace_module_at(const struct trace *trace, uint64_t address
     return NULL;
 }
 
-bool trace_copy_module(struct trace *trace, uint64_t address, uint32_t layout, struct module *copy) {
+bool trace_copy_module(struct trace *trace, uint64_t address, uint32_t layout,
+                       struct module *copy) {
     pthread_mutex_lock(&trace->sites_lock);
     const struct module *module = trace_module_at(trace, address, layout);
     *copy = module != NULL ? *module : (struct module){0};

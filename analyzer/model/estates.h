@@ -34,7 +34,8 @@ void estates_remove(struct estates *estates, uint64_t start, uint64_t end);
 /* The highest estate that overlaps the range, or NULL. Valid until the next change. */
 static inline const struct estate *estates_last_in(const struct estates *estates, uint64_t start,
                                                    uint64_t end) {
-    const struct estate *estate = end > start ? address_map_floor(&estates->by_start, end - 1) : NULL;
+    const struct estate *estate =
+        end > start ? address_map_floor(&estates->by_start, end - 1) : NULL;
     return estate != NULL && estate->end > start ? estate : NULL;
 }
 

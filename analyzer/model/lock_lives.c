@@ -27,6 +27,8 @@ uint32_t lock_life_number(struct lock_lives *lives, struct hold hold) {
         }
         *recent = (uint32_t)((uintptr_t)*place - 1);
     }
+    uint8_t *detail = &lock_life_at(lives, *recent)->example.detail;
+    *detail = *detail == UNKNOWN_LOCK ? hold.detail : *detail;
     return *recent;
 }
 

@@ -9,6 +9,9 @@
 
 enum { RECENT_LIVES = 1024 };
 
+/* The detail of a lock that has only been named so far. */
+#define UNKNOWN_LOCK TH_OBJECT_MASK
+
 struct lock_life {
     /* An acquisition of it. */
     struct hold example;

@@ -232,8 +232,8 @@ static inline int th_is_line_access(unsigned kind) { return kind == TH_READ || k
 /* Whether the recorder forgets the thread's accesses at this event, and logs them again after it.
  * These are the events by which another thread can learn of them, or that change their meaning. */
 static inline int th_ends_footprint(unsigned kind) {
-    return kind == TH_FORK || kind == TH_UNLOCK || kind == TH_ENTER || kind == TH_OWN || kind == TH_RELEASE ||
-           kind == TH_BARRIER_ARRIVE || kind == TH_MODULE_UNLOAD ||
+    return kind == TH_FORK || kind == TH_UNLOCK || kind == TH_ENTER || kind == TH_OWN ||
+           kind == TH_RELEASE || kind == TH_BARRIER_ARRIVE || kind == TH_MODULE_UNLOAD ||
            (kind >= TH_SECTION_OPEN && kind <= TH_CLAIM_CLOSE);
 }
 

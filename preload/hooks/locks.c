@@ -78,7 +78,7 @@ static inline bool may_try(const pthread_mutex_t *mutex) {
 
 #define MUTEX_UNLOCK_HOOK(name)                                                                    \
     INTERPOSE(int, name, (pthread_mutex_t * mutex)) {                                              \
-        unlocking(mutex, NULL, 0);                                                                    \
+        unlocking(mutex, NULL, 0);                                                                 \
         return REAL(name)(mutex);                                                                  \
     }
 

@@ -1,7 +1,7 @@
 /* Creations, joins and detaches. Under the translator, threads start and end at their system
  * calls; see kernel/tasks.h. */
-#include "hooks/hook.h"
 #include "native/threads.h"
+#include "hooks/hook.h"
 
 #include <pthread.h>
 #include <threads.h>
@@ -21,7 +21,8 @@ INTERPOSE(int, pthread_create,
 }
 
 /* Its routine returns an int, in the same register. */
-INTERPOSE_NATIVELY(int, thrd_create, (pthread_t * thread, thread_routine *routine, void *argument)) {
+INTERPOSE_NATIVELY(int, thrd_create,
+                   (pthread_t * thread, thread_routine *routine, void *argument)) {
     const struct birth birth = native_expect_thread(routine, argument, 0);
     const int result = REAL(thrd_create)(thread, birth.routine, birth.argument);
     native_settle_birth(&birth, result == thrd_success ? thread : NULL);

@@ -109,10 +109,12 @@ static void add_child(void *argument) {
     }
 }
 
-__attribute__((noinline)) struct birth native_expect_thread(thread_routine *routine,
-                                                            void *argument, size_t stack_size) {
-    struct creation creation = {
-        native_thread(), CALLER_REGISTERS(), stack_size, {.routine = routine, .argument = argument}};
+__attribute__((noinline)) struct birth native_expect_thread(thread_routine *routine, void *argument,
+                                                            size_t stack_size) {
+    struct creation creation = {native_thread(),
+                                CALLER_REGISTERS(),
+                                stack_size,
+                                {.routine = routine, .argument = argument}};
     if (creation.parent) {
         native_run(creation.parent, add_child, &creation);
     }

@@ -110,7 +110,8 @@ th_monitor *th_monitor_new(void *(*init)(void *), void *argument) {
 
 void *th_monitor_enter(th_monitor *monitor) {
     if (!monitor || !monitor->is_alive) {
-        complain("th_monitor_enter", monitor ? "the monitor has been freed" : "the monitor is null");
+        complain("th_monitor_enter",
+                 monitor ? "the monitor has been freed" : "the monitor is null");
         abort();
     }
     if (!is_held(monitor)) {
