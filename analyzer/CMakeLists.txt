@@ -54,6 +54,7 @@ add_library(tracehook_analyzer STATIC
   cli/job.c
   cli/merge.c
   cli/options.c
+  cli/owners.c
   cli/printing.c
   cli/program.c
   cli/progress.c
@@ -106,6 +107,13 @@ add_library(tracehook_analyzer STATIC
   notation/dump.c
   notation/locations.c
   notation/serialize.c
+  owners/guard_names.c
+  owners/json.c
+  owners/sharing.c
+  owners/survey.c
+  owners/table.c
+  owners/text.c
+  owners/usage.c
   report/baseline.c
   report/describe.c
   report/excerpt.c

@@ -156,7 +156,9 @@ static void adopt_contents(struct ownership_check *check, const struct event *ev
         return;
     }
     struct estate gap = estate_from(event, OWNER_MONITOR, TITLE_RETURNED);
-    for (uint64_t end = event->address + size_of_object(check, event); end > event->address;) {
+    /* The first byte is theirs even if their size is unknown. */
+    const uint64_t size = size_of_object(check, event);
+    for (uint64_t end = event->address + (size > 0 ? size : 1); end > event->address;) {
         there = estates_last_in(&check->estates, event->address, end);
         const bool is_taken = there != NULL && !has_lapsed(check, there);
         const uint64_t next =
@@ -187,7 +189,9 @@ static void declare(struct ownership_check *check, const struct event *event) {
         estate.owner = OWNER_READERS;
         break;
     case TH_OWN_CONTENTS:
-        adopt_contents(check, event);
+        if (event->address != 0) {
+            adopt_contents(check, event);
+        }
         return;
     default:
         return;

@@ -51,6 +51,7 @@ struct command {
 extern const struct command analyze_command;
 extern const struct command dump_command;
 extern const struct command merge_command;
+extern const struct command owners_command;
 extern const struct command record_command;
 extern const struct command run_command;
 extern const struct command serialize_command;

@@ -5,7 +5,7 @@
 
 #include "input/paths.h"
 
-static struct source *open_only_trace(const char *path, struct error *error) {
+struct source *open_only_trace(const char *path, struct error *error) {
     struct path_list list = {0};
     struct source *source = NULL;
     if (find_traces(path, &list, error) &&

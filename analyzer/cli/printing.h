@@ -7,6 +7,9 @@
 #include "cli/command.h"
 #include "input/source.h"
 
+/* The one trace that the path names or holds. NULL on failure. */
+struct source *open_only_trace(const char *path, struct error *error);
+
 typedef enum status trace_printer(struct source *source, FILE *out, struct error *error);
 
 /* Opens the one trace that the operand names or holds, and prints it to standard output. */

@@ -62,17 +62,30 @@ static bool empty_file(FILE *stream) {
            (!S_ISREG(status.st_mode) || ftruncate(fileno(stream), 0) == 0);
 }
 
-bool destination_write(const struct destination *destination, const struct report *report,
-                       struct error *error) {
-    echo_problems(destination, report);
-    if (destination->path == NULL || empty_file(destination->stream)) {
-        destination->write(report, destination->stream);
-        if (fflush(destination->stream) == 0 && !ferror(destination->stream)) {
-            return true;
-        }
-    }
+static bool cannot_write(const struct destination *destination, struct error *error) {
     return fail(error, "cannot write %s: %s",
                 destination->path != NULL ? destination->path : "the report", strerror(errno));
+}
+
+bool destination_begin(const struct destination *destination, const struct report *report,
+                       struct error *error) {
+    echo_problems(destination, report);
+    return destination->path == NULL || empty_file(destination->stream) ||
+           cannot_write(destination, error);
+}
+
+bool destination_finish(const struct destination *destination, struct error *error) {
+    return (fflush(destination->stream) == 0 && !ferror(destination->stream)) ||
+           cannot_write(destination, error);
+}
+
+bool destination_write(const struct destination *destination, const struct report *report,
+                       struct error *error) {
+    if (!destination_begin(destination, report, error)) {
+        return false;
+    }
+    destination->write(report, destination->stream);
+    return destination_finish(destination, error);
 }
 
 void destination_close(const struct destination *destination) {

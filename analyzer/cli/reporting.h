@@ -21,6 +21,10 @@ bool destination_open(struct destination *destination, const struct arguments *a
                       FILE *fallback, struct error *error);
 bool destination_write(const struct destination *destination, const struct report *report,
                        struct error *error);
+/* The steps on either side of the writing, for a command that writes something else. */
+bool destination_begin(const struct destination *destination, const struct report *report,
+                       struct error *error);
+bool destination_finish(const struct destination *destination, struct error *error);
 void destination_close(const struct destination *destination);
 
 /* A recorded trace that is unusable becomes one of the report's problems. Fails for any other

@@ -15,4 +15,9 @@ void report_write_json(const struct report *report, FILE *stream);
 void report_write_sarif(const struct report *report, FILE *stream);
 void report_write_html(const struct report *report, FILE *stream);
 
+struct terminal;
+
+/* As the text report shows it. */
+void print_stack(const struct terminal *out, struct stack stack);
+
 #endif

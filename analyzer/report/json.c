@@ -2,56 +2,6 @@
 #include "report/json_values.h"
 #include "report/wording.h"
 
-static json_t *from_locks(const struct finding_event *event) {
-    json_t *array = json_array();
-    for (size_t i = 0; i < event->lock_count; i++) {
-        json_t *object = json_object();
-        set_member(object, "type", text_value(event->locks[i].type));
-        set_member(object, "name", text_value(event->locks[i].name));
-        set_member(object, "stack", stack_value(event->locks[i].taken_at));
-        add_element(array, object);
-    }
-    return array;
-}
-
-static json_t *from_creation(const struct finding_event *event) {
-    if (event->created_by == NULL) {
-        return json_null();
-    }
-    json_t *object = json_object();
-    set_member(object, "thread", text_value(event->created_by));
-    set_member(object, "stack", stack_value(event->created_at));
-    return object;
-}
-
-static json_t *from_event(const struct finding_event *event) {
-    json_t *object = json_object();
-    set_member(object, "op", text_value(event->op));
-    set_member(object, "size", known_number_value(event->size));
-    set_member(object, "thread", text_value(event->thread));
-    set_member(object, "stack", stack_value(event->stack));
-    set_member(object, "via", text_value(event->via));
-    set_member(object, "locks", from_locks(event));
-    set_member(object, "created", from_creation(event));
-    return object;
-}
-
-static json_t *from_memory(const struct finding_memory *memory) {
-    if (memory->kind == MEMORY_UNKNOWN) {
-        return json_null();
-    }
-    json_t *object = json_object();
-    set_member(object, "kind", text_value(memory_kind_name(memory->kind)));
-    set_member(object, "name", text_value(memory->name));
-    set_member(object, "module", text_value(memory->module));
-    set_member(object, "size", known_number_value(memory->size));
-    set_member(object, "offset",
-               memory->kind != MEMORY_LOCATION ? number_value(memory->offset) : json_null());
-    set_member(object, "thread", text_value(memory->thread));
-    set_member(object, "stack", stack_value(memory->allocated_at));
-    return object;
-}
-
 static json_t *from_sightings(const struct finding *finding) {
     json_t *array = json_array();
     for (size_t i = 0; i < finding->sightings.count; i++) {
@@ -75,10 +25,10 @@ static json_t *from_finding(const struct report *report, const struct finding *f
     }
     json_t *events = json_array();
     for (size_t i = 0; i < finding->event_count; i++) {
-        add_element(events, from_event(&finding->events[i]));
+        add_element(events, event_value(&finding->events[i]));
     }
     set_member(object, "accesses", events);
-    set_member(object, "memory", from_memory(&finding->memory));
+    set_member(object, "memory", memory_value(&finding->memory));
     set_member(object, "notes", texts_value(finding->notes, finding->note_count));
     if (report->traces > 1 || report->request.shard.count > 0) {
         set_member(object, "traces", from_sightings(finding));

@@ -77,3 +77,53 @@ void write_document(json_t *root, FILE *stream) {
     fputc('\n', stream);
     json_decref(root);
 }
+
+static json_t *from_locks(const struct finding_event *event) {
+    json_t *array = json_array();
+    for (size_t i = 0; i < event->lock_count; i++) {
+        json_t *object = json_object();
+        set_member(object, "type", text_value(event->locks[i].type));
+        set_member(object, "name", text_value(event->locks[i].name));
+        set_member(object, "stack", stack_value(event->locks[i].taken_at));
+        add_element(array, object);
+    }
+    return array;
+}
+
+static json_t *from_creation(const struct finding_event *event) {
+    if (event->created_by == NULL) {
+        return json_null();
+    }
+    json_t *object = json_object();
+    set_member(object, "thread", text_value(event->created_by));
+    set_member(object, "stack", stack_value(event->created_at));
+    return object;
+}
+
+json_t *event_value(const struct finding_event *event) {
+    json_t *object = json_object();
+    set_member(object, "op", text_value(event->op));
+    set_member(object, "size", known_number_value(event->size));
+    set_member(object, "thread", text_value(event->thread));
+    set_member(object, "stack", stack_value(event->stack));
+    set_member(object, "via", text_value(event->via));
+    set_member(object, "locks", from_locks(event));
+    set_member(object, "created", from_creation(event));
+    return object;
+}
+
+json_t *memory_value(const struct finding_memory *memory) {
+    if (memory->kind == MEMORY_UNKNOWN) {
+        return json_null();
+    }
+    json_t *object = json_object();
+    set_member(object, "kind", text_value(memory_kind_name(memory->kind)));
+    set_member(object, "name", text_value(memory->name));
+    set_member(object, "module", text_value(memory->module));
+    set_member(object, "size", known_number_value(memory->size));
+    set_member(object, "offset",
+               memory->kind != MEMORY_LOCATION ? number_value(memory->offset) : json_null());
+    set_member(object, "thread", text_value(memory->thread));
+    set_member(object, "stack", stack_value(memory->allocated_at));
+    return object;
+}

@@ -16,6 +16,8 @@ json_t *number_value(uint64_t number);
 json_t *known_number_value(uint64_t number);
 json_t *id_value(uint64_t id);
 json_t *stack_value(struct stack stack);
+json_t *event_value(const struct finding_event *event);
+json_t *memory_value(const struct finding_memory *memory);
 
 /* These take over the value. */
 void set_member(json_t *object, const char *key, json_t *value);

@@ -12,7 +12,7 @@ static void print_owned(const struct terminal *out, enum style style, char *text
     free(text);
 }
 
-static void print_stack(const struct terminal *out, struct stack stack) {
+void print_stack(const struct terminal *out, struct stack stack) {
     for (size_t i = 0; i < stack.count; i++) {
         if (i == SHOWN_AT_EACH_END && stack.count - i > SHOWN_AT_EACH_END + 1) {
             print(out, STYLE_FAINT, "    ... %zu more frames", stack.count - i - SHOWN_AT_EACH_END);

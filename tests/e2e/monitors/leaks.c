@@ -9,9 +9,10 @@
 
 #include <tracehook.h>
 
+/* Once stripped, only the first byte of a global is known to be the contents. */
 struct box {
-    int *cell;
     int value;
+    int *cell;
 };
 
 static struct box global_box;
