@@ -11,6 +11,22 @@ from harness.reports import SOURCES, ReportTest
 SECTIONS = "t0 open p\nt1 open q\n" + "".join(
     f"t0 write x{n} 0\nt1 read x{n} 0\n" for n in range(300)
 )
+HAND_OFF = """#include <pthread.h>
+static _Atomic int ready;
+static int data[8192];
+static void *fill(void *unused) {
+    for (int i = 0; i < 8192; i++) data[i] = 1;
+    __atomic_store_n(&ready, 1, __ATOMIC_RELEASE);
+    return unused;
+}
+int main(void) {
+    pthread_t thread;
+    int sum = pthread_create(&thread, 0, fill, 0);
+    while (!ready) {}
+    for (int i = 0; i < 8192; i++) sum += data[i];
+    return pthread_join(thread, 0) + (sum != 8192);
+}
+"""
 
 
 def essence(report: Json) -> Any:
@@ -53,6 +69,11 @@ class Fleet(ReportTest):
     def test_shards_of_one_recording(self) -> None:
         self.record()
         self.assert_shards_agree("traces")
+
+    def test_an_atomic_in_one_shard_orders_the_data_in_others(self) -> None:
+        self.must("cc", "-O1", "-g", "-pthread", self.write("a.c", HAND_OFF), "-o", "a")
+        self.record("./a")
+        self.assert_shards_agree("traces", status=product.CLEAN)
 
     def test_shards_of_a_text_with_other_findings(self) -> None:
         self.assert_shards_agree(self.write("t", SECTIONS))
