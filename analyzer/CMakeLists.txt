@@ -15,6 +15,7 @@ add_library(tracehook_analyzer STATIC
   atomics/doubts.c
   atomics/forms.c
   atomics/guarantees.c
+  atomics/instruction.c
   atomics/load_use.c
   atomics/standing.c
   atomics/sync_words.c

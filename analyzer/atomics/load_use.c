@@ -20,7 +20,7 @@ struct path {
     unsigned length;
     /* At the first branch on the value. */
     enum way way;
-    /* It has passed such a branch, and no call or return since. */
+    /* It has passed such a branch, and since then nothing that may take a lock. */
     bool is_guarded;
     enum base base;
 };
@@ -53,22 +53,6 @@ static bool decode(const struct search *search, uint64_t address, struct instruc
                                                instruction->operands));
 }
 
-/* 0 unless the operand is relative to the instruction. */
-static uint64_t target_of(const struct instruction *instruction,
-                          const ZydisDecodedOperand *operand) {
-    ZyanU64 target = 0;
-    return ZYAN_SUCCESS(ZydisCalcAbsoluteAddress(&instruction->decoded, operand,
-                                                 instruction->address, &target))
-               ? target
-               : 0;
-}
-
-static uint64_t direct_target(const struct instruction *instruction) {
-    return instruction->operands[0].type == ZYDIS_OPERAND_TYPE_IMMEDIATE
-               ? target_of(instruction, instruction->operands)
-               : 0;
-}
-
 /* A callee that cannot be followed leads nowhere: another path has stepped over it. */
 static void escape(struct search *search, const struct path *path) {
     search->escapes[path->way] |= path->depth == path->recorded;
@@ -99,7 +83,7 @@ static bool is_twin(const struct search *search, const struct instruction *instr
         return false;
     }
     return own->mem.base == ZYDIS_REGISTER_RIP
-               ? target_of(instruction, other) == target_of(&search->origin, own)
+               ? operand_target(instruction, other) == operand_target(&search->origin, own)
                : other->mem.disp.value == own->mem.disp.value && other->size == own->size;
 }
 
@@ -179,11 +163,6 @@ static void follow_branch(struct search *search, struct path path, const struct 
     go_on(search, path, jump->address + jump->decoded.length);
 }
 
-static bool is_compare_and_swap(const struct instruction *instruction) {
-    const ZydisMnemonic mnemonic = instruction->decoded.mnemonic;
-    return mnemonic == ZYDIS_MNEMONIC_CMPXCHG || mnemonic == ZYDIS_MNEMONIC_CMPXCHG16B;
-}
-
 static void follow_plain(struct search *search, struct path path,
                          const struct instruction *instruction) {
     const bool is_origin = path.length == 0;
@@ -192,7 +171,7 @@ static void follow_plain(struct search *search, struct path path,
         note_twin(search, instruction->address);
     }
     search->use.is_compared_and_swapped |=
-        is_compare_and_swap(instruction) &&
+        instruction_is_compare_and_swap(instruction) &&
         (path.taint.registers & register_bit(ZYDIS_REGISTER_RAX)) != 0;
     const struct taint_effects effects =
         taint_step(&path.taint, instruction, path.depth, is_origin);
@@ -206,6 +185,7 @@ static void follow_plain(struct search *search, struct path path,
         }
     }
     search->escapes[path.way] |= effects.stores;
+    path.is_guarded &= !instruction_is_locked(instruction);
     path.base = base_after(search, path.base, instruction);
     go_on(search, path, instruction->address + instruction->decoded.length);
 }

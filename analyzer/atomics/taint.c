@@ -3,30 +3,7 @@
 #include "base/memory.h"
 #include "report/report.h"
 
-enum { GENERAL_REGISTERS = 16, DEPTH_SHIFT = 48, BASE_SHIFT = 32 };
-
-uint64_t register_bit(ZydisRegister name) {
-    const ZydisRegister whole = ZydisRegisterGetLargestEnclosing(ZYDIS_MACHINE_MODE_LONG_64, name);
-    if (whole >= ZYDIS_REGISTER_RAX && whole <= ZYDIS_REGISTER_R15) {
-        return 1ULL << (whole - ZYDIS_REGISTER_RAX);
-    }
-    if (whole >= ZYDIS_REGISTER_ZMM0 && whole <= ZYDIS_REGISTER_ZMM31) {
-        return 1ULL << (GENERAL_REGISTERS + whole - ZYDIS_REGISTER_ZMM0);
-    }
-    return 0;
-}
-
-const ZydisDecodedOperand *memory_operand(const struct instruction *instruction) {
-    for (size_t i = 0; i < instruction->decoded.operand_count_visible; i++) {
-        const ZydisDecodedOperand *operand = &instruction->operands[i];
-        if (operand->type == ZYDIS_OPERAND_TYPE_MEMORY &&
-            operand->mem.type == ZYDIS_MEMOP_TYPE_MEM &&
-            instruction->decoded.mnemonic != ZYDIS_MNEMONIC_NOP) {
-            return operand;
-        }
-    }
-    return NULL;
-}
+enum { DEPTH_SHIFT = 48, BASE_SHIFT = 32 };
 
 /* 0 if the operand is no stack slot. */
 static uint64_t slot_of(const ZydisDecodedOperandMem *memory, unsigned depth) {

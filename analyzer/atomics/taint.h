@@ -2,16 +2,9 @@
 #ifndef TRACEHOOK_ATOMICS_TAINT_H
 #define TRACEHOOK_ATOMICS_TAINT_H
 
-#include <Zydis/Zydis.h>
-#include <stdbool.h>
+#include "atomics/instruction.h"
 
 enum { TAINTED_SLOTS = 6 };
-
-struct instruction {
-    uint64_t address;
-    ZydisDecodedInstruction decoded;
-    ZydisDecodedOperand operands[ZYDIS_MAX_OPERAND_COUNT];
-};
 
 /* All zeros is nothing. */
 struct taint {
@@ -29,11 +22,6 @@ struct taint_effects {
     bool stores;
     bool stores_taint;
 };
-
-/* For a general or vector register of any width, otherwise 0. */
-uint64_t register_bit(ZydisRegister name);
-/* The explicit operand that touches memory, or NULL. */
-const ZydisDecodedOperand *memory_operand(const struct instruction *instruction);
 
 /* `is_origin` taints what the instruction loads. `depth` tells stack frames apart. */
 struct taint_effects taint_step(struct taint *taint, const struct instruction *instruction,

@@ -35,6 +35,8 @@ SAMPLE(maximum, "4: mov (%rsi), %eax; 1: cmp (%rdi), %eax; jle 5f; 2: mov %eax, 
                 "5: add $4, %rsi; dec %ecx; jnz 4b; ret");
 SAMPLE(counting, "1: mov (%rdi), %eax; lea 1(%rax), %edx; 2: mov %edx, (%rdi); ret");
 SAMPLE(rejoining, "1: cmpl $0, (%rdi); je 4f; inc %ecx; 4: 2: movl $1, (%rdi); ret");
+SAMPLE(reentering,
+       "1: cmp %rsi, (%rdi); je 4f; lock btsl $0, 8(%rdi); 2: mov %rsi, (%rdi); 4: ret");
 SAMPLE(swapping, "1: mov (%rdi), %rcx; mov %rcx, %rax; lock cmpxchg %rdx, (%rdi); ret");
 
 static const uint8_t *read_own(void *context, uint64_t address, size_t *size) {
@@ -79,6 +81,7 @@ static void an_update_is_told_from_a_wait(void **state) {
     assert_int_equal(uses_of(&maximum), TESTED | POLLED | UPDATES);
     assert_int_equal(uses_of(&counting), UPDATES);
     assert_int_equal(uses_of(&rejoining), TESTED);
+    assert_int_equal(uses_of(&reentering), TESTED);
     assert_int_equal(uses_of(&swapping) & SWAPPED, SWAPPED);
 }
 
