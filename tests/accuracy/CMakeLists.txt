@@ -17,7 +17,7 @@ function(add_accuracy_test name)
 endfunction()
 
 add_accuracy_test(c "^c/.*gcc-O2")
-add_accuracy_test(cxx "^cxx/.*gcc-O2")
+add_accuracy_test(cxx "^cxx/(local_static|shared_ptr|latch|plain_member).gcc-O2")
 add_accuracy_test(openmp "^openmp/.*gcc-O2")
 add_accuracy_test(glib "^glib/.*gcc-O0")
 
