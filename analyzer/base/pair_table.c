@@ -1,6 +1,6 @@
 #include "base/pair_table.h"
 
-enum { FIRST_BUCKET_COUNT = 16, SPACING = 3, NEIGHBOURHOOD = 8 };
+enum { FIRST_BUCKET_COUNT = 16, SPACING = 3, NEIGHBOURHOOD = 3 };
 
 static size_t hash(uint64_t first, uint64_t second) {
     uint64_t mixed = first * 0x9e3779b97f4a7c15ULL;
