@@ -74,7 +74,8 @@ static void analysis_init(struct analysis *analysis, const struct describer *des
     section_check_init(&analysis->sections, analysis->run.order, trace);
     analysis->races = race_check_new(&analysis->run, &analysis->sections.sections, trace, atomics);
     race_check_obey(analysis->races, request, skips_other_shares);
-    discipline_init(&analysis->discipline, &analysis->run, &analysis->sections.sections, *describer);
+    discipline_init(&analysis->discipline, &analysis->run, &analysis->sections.sections,
+                    *describer);
     if (atomics != NULL) {
         atomics_begin_pass(atomics, &analysis->run, check_event, analysis);
     }
@@ -118,8 +119,7 @@ bool analyze_with_atomics(const struct describer *describer, struct atomics *ato
     struct source *source = describer->source;
     struct analysis analysis;
     const struct request *request = &describer->report->request;
-    analysis_init(&analysis, describer, atomics,
-                  atomics == NULL && request->shard.is_by_address);
+    analysis_init(&analysis, describer, atomics, atomics == NULL && request->shard.is_by_address);
     const bool is_read = source_drain(source, consume, &analysis, error) &&
                          (atomics == NULL || repeat(&analysis, describer, error));
     if (is_read) {

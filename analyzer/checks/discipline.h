@@ -31,7 +31,8 @@ void discipline_free(struct discipline *check);
 /* It takes no more events, and judges no deadlock. */
 static inline void discipline_stop(struct discipline *check) { check->watched_kinds = 0; }
 
-void discipline_take(struct discipline *check, const struct event *event, const struct batch *batch);
+void discipline_take(struct discipline *check, const struct event *event,
+                     const struct batch *batch);
 
 /* Takes every event, before the sections and the run do. */
 static inline void discipline_event(struct discipline *check, const struct event *event,

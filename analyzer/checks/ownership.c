@@ -241,7 +241,8 @@ void ownership_check_event(struct ownership_check *check, const struct event *ev
     }
 }
 
-void ownership_check_report(const struct ownership_check *check, const struct describer *describer) {
+void ownership_check_report(const struct ownership_check *check,
+                            const struct describer *describer) {
     for (size_t i = 0; i < check->found.count; i++) {
         trespass_report(&check->found.items[i], check->run, check->lives, describer);
     }
