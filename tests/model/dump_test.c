@@ -85,7 +85,10 @@ static void expect_same_verdicts(const char *text) {
     struct error error = {0};
     analyze_text(text, strlen(text), &report, &error);
     assert_string_equal(error.message, "");
-    assert_int_equal(report_status(&report), report_status(&outcome));
+    /* The notation keeps the order that locks give, but not how they were misused. */
+    const bool has_others = outcome.findings.count > report_count(&outcome, FINDING_MISUSE) +
+                                                         report_count(&outcome, FINDING_DEADLOCK);
+    assert_int_equal(report_status(&report), has_others ? report_status(&outcome) : STATUS_CLEAN);
     assert_int_equal(named_conditions(&report), named_conditions(&outcome));
     assert_int_equal(report_well_synchronised(&report), report_well_synchronised(&outcome));
     assert_int_equal(report_count(&report, FINDING_ATOMICITY) > 0,

@@ -76,7 +76,9 @@ static void wf7_follows_values_where_there_are_any(void **state) {
     expect_clean(HANDED("a write h 0 t", "b read h 0"));
     expect_report(HANDED("a write h 0 t", "b read h 0 u"), "does not see its fork");
     expect_clean("# tracehook: recorded sync;" HANDED("a tau", "b tau"));
-    expect_report("# tracehook: recorded sync; a fork t; t tau; b join t",
+    /* Sync mode does not see every way in which the handle may have passed. */
+    expect_clean("# tracehook: recorded sync; a fork t; t tau; b join t");
+    expect_report("# tracehook: recorded full; a fork t; t tau; b join t",
                   "nothing orders the fork");
 }
 

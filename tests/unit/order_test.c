@@ -85,7 +85,10 @@ static void a_refused_unlock_orders_nothing(void **state) {
     store(0, X);
     act(0, TH_UNLOCK, TH_MUTEX | TH_REFUSED, OBJECT, 0);
     locked_store(1, X);
-    expect_races(1);
+    exit_process();
+    assert_int_equal(analyze_files(), STATUS_FINDINGS);
+    assert_int_equal(report_count(&outcome, FINDING_RACE), 1);
+    assert_int_equal(report_count(&outcome, FINDING_MISUSE), 1);
 }
 
 static void a_dead_owner_hands_on_its_mutex(void **state) {
@@ -97,6 +100,7 @@ static void a_dead_owner_hands_on_its_mutex(void **state) {
     finish(1);
     act(0, TH_LOCK, TH_MUTEX | TH_OWNER_DIED, OBJECT, 0);
     store(0, X);
+    act(0, TH_UNLOCK, TH_MUTEX, OBJECT, 0);
     expect_races(0);
 }
 
