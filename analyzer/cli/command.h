@@ -43,6 +43,8 @@ struct command {
     const char *example;
     /* A sum of ACCEPTS(). */
     unsigned options;
+    /* The help for --format, if the command has fewer formats than a report. */
+    const char *formats;
     enum operand_kind operands;
     /* Returns the exit status. If it sets the error, the caller prints that. */
     int (*run)(const struct arguments *arguments, struct error *error);

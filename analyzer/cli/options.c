@@ -155,7 +155,8 @@ void options_print_help(const struct command *command, FILE *stream) {
             const int width = fprintf(stream, "  %s%s%s %s", has_short ? option->short_name : "",
                                       has_short ? ", " : "", option->name,
                                       option->value != NULL ? option->value : "");
-            fprintf(stream, "%*s%s\n", HELP_COLUMN - width, "", option->help);
+            const char *help = i == OPTION_FORMAT ? command->formats : NULL;
+            fprintf(stream, "%*s%s\n", HELP_COLUMN - width, "", help ? help : option->help);
         }
     }
     fprintf(stream, "%-*sshow this help\n\nExample:\n  %s\n", HELP_COLUMN, "  -h, --help",
