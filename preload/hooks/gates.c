@@ -58,6 +58,11 @@ static int32_t serve_tid(void) { return thread_self()->tid; }
 
 static void serve_expect_stack(size_t size) { thread_self()->next_stack_size = size; }
 
+static void serve_make_room(void) {
+    enum { MARGIN = 256 };
+    stream_reserve(&thread_self()->stream, MARGIN);
+}
+
 static void serve_module(const struct dl_phdr_info *info) {
     lock_take(&recorder_lock);
     modules_notice(thread_self(), info);
@@ -83,10 +88,10 @@ static void serve_give_up(const char *cause) { stop_recording(TH_GAP_UNSUPPORTED
 uint64_t gate_implementation(uint64_t pc) {
 #define GATE(name)                                                                                 \
     { (void (*)(void)) gate_##name, (void (*)(void))serve_##name }
-    static void (*const gates[][2])(void) = {
-        GATE(event),  GATE(named_event),   GATE(alloc),  GATE(reads),
-        GATE(copies), GATE(thread_number), GATE(tid),    GATE(expect_stack),
-        GATE(module), GATE(loader_lock),   GATE(give_up)};
+    static void (*const gates[][2])(void) = {GATE(event),  GATE(named_event),  GATE(alloc),
+                                             GATE(reads),  GATE(copies),       GATE(thread_number),
+                                             GATE(tid),    GATE(expect_stack), GATE(make_room),
+                                             GATE(module), GATE(loader_lock),  GATE(give_up)};
     for (size_t i = 0; i < COUNT_OF(gates); i++) {
         if ((uint64_t)gates[i][0] == pc) {
             return (uint64_t)gates[i][1];

@@ -24,6 +24,8 @@ uint32_t gate_thread_number(uint64_t handle);
 /* The running thread's ID in the kernel, or 0. */
 int32_t gate_tid(void);
 void gate_expect_stack(size_t size);
+/* Writes the log out now if it is nearly due, rather than while other threads wait for a lock. */
+void gate_make_room(void);
 
 void gate_module(const struct dl_phdr_info *info);
 /* The loader has taken its lock, or is about to drop it. */

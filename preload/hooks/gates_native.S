@@ -27,6 +27,6 @@ END \name
         NATIVE_GATE gate_tid
         NATIVE_GATE gate_thread_number, -1
 
-        .irp name, alloc, reads, copies, expect_stack, module, loader_lock, give_up
+        .irp name, alloc, reads, copies, expect_stack, make_room, module, loader_lock, give_up
         IDLE_GATE gate_\name
         .endr

@@ -43,10 +43,23 @@ static inline bool unlocking(const pthread_mutex_t *mutex, const void *condition
 
 typedef int locker(void *lock, uint64_t b, uint64_t c);
 
+/* Logging makes critical sections longer, so threads would sleep where natively they never meet. */
+static bool take_soon(pthread_mutex_t *mutex, locker *attempt) {
+    enum { SPINS = 64 };
+    for (int spin = 0; spin < SPINS; spin++) {
+        __builtin_ia32_pause();
+        if (!__atomic_load_n(&mutex->__data.__lock, __ATOMIC_RELAXED) &&
+            attempt(mutex, 0, 0) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* A thread that blocks for ever logs nothing afterwards, so it has to say so beforehand. Trying
  * first spares the uncontended call that record. */
 static inline int lock_or_wait(void *lock, unsigned detail, locker *attempt, locker *real) {
-    if (attempt && attempt(lock, 0, 0) == 0) {
+    if (attempt && (attempt(lock, 0, 0) == 0 || (detail == TH_MUTEX && take_soon(lock, attempt)))) {
         return locked(0, detail, lock, NULL);
     }
     note(TH_WAIT, detail, lock);
@@ -79,7 +92,9 @@ static inline bool may_try(const pthread_mutex_t *mutex) {
 #define MUTEX_UNLOCK_HOOK(name)                                                                    \
     INTERPOSE(int, name, (pthread_mutex_t * mutex)) {                                              \
         unlocking(mutex, NULL, 0);                                                                 \
-        return REAL(name)(mutex);                                                                  \
+        const int error = REAL(name)(mutex);                                                       \
+        gate_make_room();                                                                          \
+        return error;                                                                              \
     }
 
 LIFE_HOOK(pthread_mutex_init, TH_INIT, TH_MUTEX)
