@@ -14,6 +14,17 @@ static uint64_t slot_of(const ZydisDecodedOperandMem *memory, unsigned depth) {
                    : 0;
 }
 
+/* Unoptimised code also reaches a local through a pointer from a slot, which for a store may have
+ * been loaded before the search began. All such locals of a frame count as one. */
+static uint64_t local_of(const struct taint *taint, const ZydisDecodedOperand *operand,
+                         unsigned depth) {
+    const ZydisDecodedOperandMem *memory = &operand->mem;
+    const bool is_local = memory->index == ZYDIS_REGISTER_NONE && memory->disp.value == 0 &&
+                          (operand->actions == ZYDIS_OPERAND_ACTION_WRITE ||
+                           (taint->from_slots & register_bit(memory->base)) != 0);
+    return is_local ? (uint64_t)depth << DEPTH_SHIFT | 1 : 0;
+}
+
 static uint64_t *find_slot(struct taint *taint, uint64_t slot) {
     for (size_t i = 0; i < TAINTED_SLOTS; i++) {
         if (taint->slots[i] == slot) {
@@ -86,12 +97,13 @@ struct taint_effects taint_step(struct taint *taint, const struct instruction *i
     bool is_tainted = is_origin || reads_taint(taint, instruction);
     const ZydisDecodedOperand *memory = memory_operand(instruction);
     if (memory != NULL) {
-        const uint64_t slot = slot_of(&memory->mem, depth);
+        const uint64_t own_slot = slot_of(&memory->mem, depth);
+        const uint64_t slot = own_slot != 0 ? own_slot : local_of(taint, memory, depth);
         effects.dereferences = has_address(taint, &memory->mem);
         is_tainted |= (memory->actions & ZYDIS_OPERAND_ACTION_MASK_READ) != 0 && slot != 0 &&
                       find_slot(taint, slot) != NULL;
         if ((memory->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE) != 0) {
-            effects.stores = slot == 0;
+            effects.stores = own_slot == 0;
             effects.stores_taint = is_tainted;
             if (slot != 0) {
                 set_slot(taint, slot, is_tainted);
@@ -99,6 +111,10 @@ struct taint_effects taint_step(struct taint *taint, const struct instruction *i
         }
     }
     write_registers(taint, instruction, is_tainted);
+    const bool loads_slot = memory != NULL && slot_of(&memory->mem, depth) != 0 &&
+                            instruction->operands[0].type == ZYDIS_OPERAND_TYPE_REGISTER;
+    taint->from_slots =
+        loads_slot ? taint->from_slots | register_bit(instruction->operands[0].reg.value) : 0;
     return effects;
 }
 

@@ -13,6 +13,8 @@ struct taint {
     /* Each names a call depth, a base register and a displacement, or is 0. */
     uint64_t slots[TAINTED_SLOTS];
     bool flags;
+    /* The registers that the latest instructions have loaded from slots, tainted or not. */
+    uint64_t from_slots;
 };
 
 struct taint_effects {

@@ -195,8 +195,8 @@ static void relay_step(struct relay *relay) {
 }
 
 static void no_mix_of_hot_and_stamped_accesses_invents_a_race(void **state) {
-    for (unsigned short run = 0; run < RUNS; run++) {
-        struct relay relay = {{run, 1, 2}, .hot_percent = run % 6 * 20};
+    for (int run = 0; run < RUNS; run++) {
+        struct relay relay = {{(unsigned short)run, 1, 2}, .hot_percent = run % 6 * 20L};
         const bool is_planted = run / 6 % 2 != 0;
         scenario_begin(state);
         for (long box = 0; box < BOXES; box++) {
