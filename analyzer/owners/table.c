@@ -20,9 +20,9 @@ struct tabulator {
     const struct describer *describer;
     struct owner_table *table;
     struct pair_table name_numbers;
-    ARRAY(struct named_guard) named;
+    struct named_guard *named;
     /* By the usage's guard. */
-    ARRAY(uint32_t) names;
+    uint32_t *names;
     struct pair_table row_numbers;
     /* By the usage's allocation site, NULL until needed. */
     ARRAY(const char *) places;
@@ -43,10 +43,8 @@ static void name_guards(struct tabulator *tabulator) {
             .name = names[i], .protection = protection_by(&tabulator->usage->guards.items[i])};
         const uint32_t number = pair_table_intern(
             &tabulator->name_numbers, fingerprint_text(FINGERPRINT_SEED, guard.name), 0);
-        if (number == tabulator->named.count) {
-            ARRAY_PUSH(tabulator->named, guard);
-        }
-        ARRAY_PUSH(tabulator->names, number);
+        tabulator->named[number] = guard;
+        tabulator->names[i] = number;
     }
 }
 
@@ -59,7 +57,7 @@ static const struct tally *tally_of(const struct tabulator *tabulator, const str
 static struct named_guard *pop_guard(const struct tabulator *tabulator, uint32_t *set) {
     const struct pair pair = tabulator->usage->guard_sets.pairs.items[*set - 1];
     *set = (uint32_t)pair.first;
-    return &tabulator->named.items[tabulator->names.items[pair.second]];
+    return &tabulator->named[tabulator->names[pair.second]];
 }
 
 /* The guard that is held most often, of equals the innermost; or NULL. */
@@ -229,7 +227,12 @@ static int compare_rows(const void *left, const void *right) {
 
 void owners_tabulate(const struct usage *usage, const struct describer *describer,
                      struct owner_table *table) {
-    struct tabulator tabulator = {.usage = usage, .describer = describer, .table = table};
+    struct tabulator tabulator = {
+        .usage = usage,
+        .describer = describer,
+        .table = table,
+        .named = must_allocate(usage->guards.count + 1, sizeof(struct named_guard)),
+        .names = must_allocate(usage->guards.count + 1, sizeof(uint32_t))};
     name_guards(&tabulator);
     for (size_t i = 0; i < usage->fields.count; i++) {
         if (usage->fields.items[i].is_shared) {
@@ -241,7 +244,7 @@ void owners_tabulate(const struct usage *usage, const struct describer *describe
     }
     pair_table_free(&tabulator.name_numbers);
     pair_table_free(&tabulator.row_numbers);
-    free(tabulator.named.items);
-    free(tabulator.names.items);
+    free(tabulator.named);
+    free(tabulator.names);
     free(tabulator.places.items);
 }

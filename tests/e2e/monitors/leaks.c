@@ -17,7 +17,7 @@ struct box {
 
 static struct box global_box;
 static th_monitor *monitor;
-static int *own_cell;
+static int *own_cell, *fresh;
 
 static void *make_box(void *cell) {
     struct box *box = given("global") ? &global_box : calloc(1, sizeof *box); // SHOWN carried
@@ -46,7 +46,7 @@ static void carry_out(void) {
     th_monitor *other = th_monitor_new(NULL, NULL);
     struct box *box = th_monitor_enter(monitor);
     box->value = 1;
-    int *fresh = malloc(sizeof *fresh); // SHOWN allocated freed
+    fresh = malloc(sizeof *fresh); // SHOWN allocated freed
     char *path = realpath("/", NULL);
     escape(fresh);
     if (given("nested") || given("reentered")) {

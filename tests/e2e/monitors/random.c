@@ -16,7 +16,7 @@ struct contents {
 
 struct worker {
     unsigned seed;
-    int *cell;
+    int *cell, *carried;
     /* The step at which it leaks, or -1. */
     int leak_step;
 };
@@ -62,7 +62,7 @@ static void visit(unsigned *seed, int index) {
 static void commit_leak(struct worker *worker) {
     th_monitor *monitor = monitors[pick(&worker->seed, MONITORS)];
     struct contents *contents = th_monitor_enter(monitor);
-    int *carried = calloc(1, sizeof(int));
+    worker->carried = calloc(1, sizeof(int));
     if (leak == STORED) {
         contents->foreign = worker->cell;
     }
@@ -71,7 +71,7 @@ static void commit_leak(struct worker *worker) {
     }
     th_monitor_leave(monitor);
     if (leak == SPAWNED || leak == CARRIED) {
-        trespass(leak == SPAWNED ? cell_of_main : carried);
+        trespass(leak == SPAWNED ? cell_of_main : worker->carried);
     }
 }
 
