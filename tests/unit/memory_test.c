@@ -136,6 +136,7 @@ static void wild_pointers_are_no_damage(void **state) {
     store(0, 0xdeadbeefdeadbee0);
     act(0, TH_READ_RANGE, 0, X, UINT64_MAX);
     act(0, TH_LOCK, TH_MUTEX, UINT64_MAX, 0);
+    act(0, TH_UNLOCK, TH_MUTEX, UINT64_MAX, 0);
     expect_races(0);
 }
 

@@ -1,6 +1,5 @@
 """The filter and the merging of records lose no racy byte, and add none."""
 
-import re
 from collections import Counter, defaultdict
 
 from harness import product
@@ -10,7 +9,7 @@ SEEDS = range(1, 4)
 ARRAY_SIZE = 48 << 20
 
 
-def racy_bytes(lines: list[list[str]], array: str) -> set[int]:
+def racy_bytes(lines: list[list[str]]) -> set[int]:
     """By the definition: bytes with two accesses, one a write, that no chain of locks orders."""
     clocks: dict[str, Counter[str]] = defaultdict(Counter)
     latest: dict[int, dict[tuple[str, str], int]] = defaultdict(dict)
@@ -22,7 +21,7 @@ def racy_bytes(lines: list[list[str]], array: str) -> set[int]:
         elif action == "release":
             clock[thread] += 1
             clocks[f"lock {operands[0]}"] |= clock
-        elif action in ("read", "write") and operands[0] == array:
+        elif action in ("read", "write"):
             bounds = [int(bound) for bound in operands[1].split("..")]
             for byte in range(bounds[0], bounds[-1] + 1):
                 for (other, other_action), time in latest[byte].items():
@@ -44,12 +43,13 @@ class Filter(ScratchTest):
                 run = self.preloaded(product.PROGRAMS / "filter/random_accesses", str(seed))
                 self.assertEqual((run.status, run.stderr), (0, ""))
                 (trace,) = set(self.traces.glob("*")) - before
-                dump = self.tracehook("dump", trace).text
-                (array,) = re.findall(rf"alloc (mapping\d+) {ARRAY_SIZE}$", dump, re.MULTILINE)
+                printer = product.PROGRAMS / "filter/print_log"
+                log = product.run([printer, trace, str(ARRAY_SIZE)], self.folder)
+                self.assertEqual((log.status, log.stderr), (0, ""))
                 unfiltered = [line.split() for line in run.text.splitlines()]
-                filtered = [line.split() for line in dump.splitlines() if line[0] != "#"]
+                filtered = [line.split() for line in log.text.splitlines()]
 
-                expected = racy_bytes(unfiltered, "array")
+                expected = racy_bytes(unfiltered)
                 self.assertTrue(1000 < len(expected) < 17000, len(expected))
-                self.assertLess(sum(array in line for line in filtered), len(unfiltered) * 0.9)
-                self.assertEqual(racy_bytes(filtered, array) ^ expected, set())
+                self.assertLess(len(filtered), len(unfiltered) * 0.9)
+                self.assertEqual(racy_bytes(filtered) ^ expected, set())
