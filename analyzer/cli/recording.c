@@ -44,10 +44,12 @@ static char *find_shim(struct error *error) {
 
 static void make_folders(const char *path) {
     char *copy = must_copy(path);
-    for (char *slash = copy; (slash = strchr(slash + 1, '/')) != NULL;) {
-        *slash = '\0';
-        (void)mkdir(copy, S_IRWXU);
-        *slash = '/';
+    for (size_t i = 0; path[i] != '\0'; i++) {
+        if (i > 0 && path[i] == '/') {
+            copy[i] = '\0';
+            (void)mkdir(copy, S_IRWXU);
+            copy[i] = '/';
+        }
     }
     free(copy);
 }

@@ -17,6 +17,7 @@ static size_t below(uint64_t *state, size_t limit) {
     return (size_t)(*state >> 33) % limit;
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): an asm template must be a bare string
 #define TOUCH(load, store)                                                                         \
     if (writes) {                                                                                  \
         __asm__ volatile(store " (%0)" : : "r"(at) : "memory");                                    \
@@ -24,6 +25,7 @@ static size_t below(uint64_t *state, size_t limit) {
         __asm__ volatile(load : : "r"(at) : "rax", "xmm0", "memory");                              \
     }                                                                                              \
     break
+// NOLINTEND(bugprone-macro-parentheses)
 
 static void touch(char *at, size_t size, bool writes) {
     char buffer[LONGEST_RANGE];
