@@ -17,6 +17,7 @@ add_library(tracehook_analyzer STATIC
   atomics/guarantees.c
   atomics/instruction.c
   atomics/load_use.c
+  atomics/overtaking.c
   atomics/standing.c
   atomics/sync_words.c
   atomics/taint.c

@@ -23,7 +23,7 @@ struct atomics {
 
     /* Of the pass that is reported. */
     struct census reported;
-    uint64_t overtaken_count;
+    bool has_unchecked;
     struct doubt *doubts;
 };
 
@@ -57,6 +57,7 @@ void atomics_begin_pass(struct atomics *atomics, const struct run *run, event_si
     weaver_free(&atomics->weaver);
     weaver_init(&atomics->weaver, &atomics->words, &atomics->forms, &atomics->foresight, sink,
                 context);
+    atomics->weaver.overtaking.order = run != NULL ? run->order : NULL;
 }
 
 void atomics_take(struct atomics *atomics, const struct batch *batch, size_t index) {
@@ -104,12 +105,20 @@ bool atomics_excuse(struct atomics *atomics, const struct conflict *conflict) {
     }
     const struct clash clash = {
         {side_of(atomics, conflict->earlier), side_of(atomics, conflict->later)}, line, mask};
+    if (overtaking_excuses(&atomics->weaver.overtaking, clash.sides[0].thread)) {
+        return true;
+    }
     const struct census_scope scope = {&atomics->forms, &atomics->run->blocks,
                                        &atomics->classifier.sync_rivalries};
     struct rivalry *rivalry = census_add(&atomics->census, &scope, &clash);
     rivalry->has_other_memory = rivalry->has_other_memory || !are_scalar ||
                                 (mask & ~bytes_of_words(atomics, line, true)) != 0;
     return false;
+}
+
+uint64_t atomics_date(const struct atomics *atomics, uint64_t now) {
+    const uint64_t epoch = atomics->weaver.overtaking.epoch_in_hand;
+    return epoch != 0 ? epoch : now;
 }
 
 uint64_t atomics_sheltered(struct atomics *atomics, const struct access *access) {
@@ -142,7 +151,7 @@ enum next_pass atomics_end_pass(struct atomics *atomics) {
     if (atomics->trials > 0) {
         return end_trial(atomics);
     }
-    atomics->overtaken_count = atomics->weaver.overtaken_count;
+    atomics->has_unchecked = atomics->weaver.overtaking.has_unchecked;
     if (atomics->census.rivalries.count == 0) {
         return PASS_NONE;
     }
@@ -170,7 +179,8 @@ const struct doubt *atomics_doubt(struct atomics *atomics, uint32_t site, uint32
 }
 
 void atomics_report(const struct atomics *atomics, struct report *report) {
-    if (atomics->overtaken_count > 0) {
+    if (atomics->has_unchecked) {
+        report->lacks_accesses = true;
         report_warn(report, "some accesses were not checked, because they could not be placed "
                             "before or after a frequent atomic store of their thread");
     }

@@ -34,6 +34,8 @@ void atomics_begin_pass(struct atomics *atomics, const struct run *run, event_si
 void atomics_take(struct atomics *atomics, const struct batch *batch, size_t index);
 /* For each conflict: whether it is no race, because both accesses are atomic. */
 bool atomics_excuse(struct atomics *atomics, const struct conflict *conflict);
+/* The epoch of the accesses that the sink has been handed, given their thread's present one. */
+uint64_t atomics_date(const struct atomics *atomics, uint64_t now);
 /* The bytes of an access that cannot race with others of which the same holds. */
 uint64_t atomics_sheltered(struct atomics *atomics, const struct access *access);
 /* Once the stream has ended. */
@@ -41,7 +43,7 @@ enum next_pass atomics_end_pass(struct atomics *atomics);
 
 /* After the last pass: why the race between these sites is unconfirmed, or NULL. */
 const struct doubt *atomics_doubt(struct atomics *atomics, uint32_t site, uint32_t other_site);
-/* Warns of accesses that could not be checked. */
+/* Warns of accesses that could not be checked, and withholds the verdict. */
 void atomics_report(const struct atomics *atomics, struct report *report);
 
 #endif

@@ -3,7 +3,10 @@
 enum { WIDEST_LOCKED = 16 };
 
 static void pass_edge(void *context, struct event edge) {
-    const struct weaver *weaver = context;
+    struct weaver *weaver = context;
+    if (edge.kind == EVENT_RELEASE && edge.detail == TH_CHANNEL) {
+        overtaking_begin(&weaver->overtaking, edge.thread);
+    }
     edge.site = edge.thread == weaver->cause->thread ? weaver->cause->site : NO_SITE;
     edge.position = weaver->cause->position;
     weaver->sink(weaver->context, edge, NULL);
@@ -21,6 +24,7 @@ void weaver_free(struct weaver *weaver) {
     if (weaver->standing != NULL) {
         standing_free(weaver->standing);
     }
+    overtaking_free(&weaver->overtaking);
     pair_table_free(&weaver->occasions);
     free(weaver->releases.items);
     *weaver = (struct weaver){0};
@@ -107,6 +111,7 @@ static bool is_scalar(const struct weaver *weaver, uint32_t site) {
 }
 
 static void take_stamped(struct weaver *weaver, const struct event *event) {
+    overtaking_watch(&weaver->overtaking, event);
     if (is_atomic_event(event)) {
         take_atomic(weaver, event);
     } else if (event->kind == EVENT_READ && is_scalar(weaver, event->site)) {
@@ -116,7 +121,7 @@ static void take_stamped(struct weaver *weaver, const struct event *event) {
     } else if (event->kind == EVENT_WRITE && is_scalar(weaver, event->site)) {
         pass_as(weaver, *event, EVENT_WRITE);
         release_words(weaver, event);
-    } else {
+    } else if (event->kind != EVENT_TAU) {
         pass_as(weaver, *event, event->kind);
     }
     if (event->kind == EVENT_START || event->kind == EVENT_ALLOC || event->kind == EVENT_MAP ||
@@ -135,6 +140,11 @@ static bool ends_footprint(unsigned kind) {
     return kind == EVENT_FORK || kind == EVENT_UNLOCK || kind == EVENT_RELEASE ||
            kind == EVENT_BARRIER_ARRIVE || kind == EVENT_END || kind == EVENT_GAP ||
            (kind >= EVENT_SECTION_OPEN && kind <= EVENT_CLAIM_CLOSE);
+}
+
+static bool starts_anew(const struct event *event) {
+    return (event->kind == EVENT_TAU || event->kind == EVENT_READ || event->kind == EVENT_WRITE) &&
+           (event->detail & TH_ANEW) != 0;
 }
 
 /* Finds the sync words in as much of the turn as the batch has. */
@@ -156,6 +166,44 @@ static void scan_turn(const struct weaver *weaver, const struct batch *batch, si
     standing_catch_up(weaver->standing, thread);
 }
 
+static bool can_check(struct weaver *weaver, uint32_t thread, uint64_t address, uint64_t size) {
+    const bool can = overtaking_can_check(&weaver->overtaking, thread, address, size);
+    weaver->overtaking.has_unchecked |= !can;
+    return can;
+}
+
+static void pass_overtaken_lines(struct weaver *weaver, struct event run,
+                                 const struct batch *batch) {
+    const uint64_t end = run.address + run.value;
+    for (uint64_t i = run.address; i <= end; i++) {
+        if (i == end ||
+            !can_check(weaver, run.thread, batch->accesses[i].line * TH_LINE_SIZE, TH_LINE_SIZE)) {
+            run.value = i - run.address;
+            if (run.value > 0) {
+                weaver->sink(weaver->context, run, batch);
+            }
+            run.address = i + 1;
+        }
+    }
+}
+
+static void pass_overtaken(struct weaver *weaver, const struct event *event,
+                           const struct batch *batch) {
+    struct overtaking *overtaking = &weaver->overtaking;
+    overtaking->epoch_in_hand = overtaking->by_thread.items[event->thread].epoch;
+    if (event->kind == EVENT_ACCESSES) {
+        pass_overtaken_lines(weaver, *event, batch);
+    } else if (can_check(weaver, event->thread, event->address, event->value)) {
+        weaver->sink(weaver->context, *event, batch);
+    }
+    overtaking->epoch_in_hand = 0;
+}
+
+static void end_step(struct weaver *weaver, uint32_t thread) {
+    standing_end_step(weaver->standing, thread);
+    overtaking_end(&weaver->overtaking, thread);
+}
+
 static void take_unstamped(struct weaver *weaver, const struct batch *batch, size_t index) {
     const struct event *event = &batch->events[index];
     if (!weaver->is_in_turn || index == 0) {
@@ -164,7 +212,7 @@ static void take_unstamped(struct weaver *weaver, const struct batch *batch, siz
     weaver->is_in_turn = true;
     weaver->turn_thread = event->thread;
     if (standing_is_overtaken(weaver->standing, event->thread)) {
-        weaver->overtaken_count += event->kind == EVENT_ACCESSES ? event->value : 1;
+        pass_overtaken(weaver, event, batch);
     } else {
         weaver->sink(weaver->context, *event, batch);
     }
@@ -172,7 +220,7 @@ static void take_unstamped(struct weaver *weaver, const struct batch *batch, siz
 
 void weaver_finish(struct weaver *weaver) {
     if (weaver->is_in_turn) {
-        standing_end_step(weaver->standing, weaver->turn_thread);
+        end_step(weaver, weaver->turn_thread);
         weaver->is_in_turn = false;
     }
 }
@@ -182,7 +230,7 @@ void weaver_take(struct weaver *weaver, const struct batch *batch, size_t index)
     if (weaver->standing == NULL) {
         if (is_atomic_event(event)) {
             take_atomic(weaver, event);
-        } else {
+        } else if (event->kind != EVENT_TAU) {
             weaver->sink(weaver->context, *event, batch);
         }
         return;
@@ -199,7 +247,9 @@ void weaver_take(struct weaver *weaver, const struct batch *batch, size_t index)
     if (ends_footprint(event->kind)) {
         standing_end_footprint(weaver->standing, event->thread);
         count_release(weaver, event->thread);
+    } else if (starts_anew(event)) {
+        standing_end_footprint(weaver->standing, event->thread);
     }
     take_stamped(weaver, event);
-    standing_end_step(weaver->standing, event->thread);
+    end_step(weaver, event->thread);
 }

@@ -5,11 +5,12 @@
  *   a store to a sync word    write, release
  *
  * A load of a candidate reads first, so its conflict shows unless another word orders it. Unstamped
- * accesses follow standing.h, and those that were overtaken are left out. */
+ * accesses follow standing.h, and those that were overtaken follow overtaking.h. */
 #ifndef TRACEHOOK_ATOMICS_WEAVER_H
 #define TRACEHOOK_ATOMICS_WEAVER_H
 
 #include "atomics/forms.h"
+#include "atomics/overtaking.h"
 #include "atomics/standing.h"
 #include "input/source.h"
 
@@ -31,7 +32,7 @@ struct weaver {
     struct pair_table occasions;
     /* Counts each thread's. */
     ARRAY(uint32_t) releases;
-    uint64_t overtaken_count;
+    struct overtaking overtaking;
 };
 
 /* For one pass, during which it must not move. */

@@ -110,8 +110,11 @@ void race_check_free(struct race_check *check) {
     free(check);
 }
 
-static struct actor actor_of(struct run *run, uint32_t thread) {
-    return (struct actor){order_clock(run->order, thread), order_now(run->order, thread),
+static struct actor actor_of(const struct race_check *check, uint32_t thread) {
+    struct run *run = check->run;
+    const uint64_t now = order_now(run->order, thread);
+    return (struct actor){order_clock(run->order, thread),
+                          check->atomics != NULL ? atomics_date(check->atomics, now) : now,
                           held_set(&run->held, thread)};
 }
 
@@ -121,7 +124,7 @@ static void check_range(struct race_check *check, const struct event *event,
         !share_needs_range(&check->request->shard, event->address, event->value)) {
         return;
     }
-    const struct actor actor = actor_of(check->run, event->thread);
+    const struct actor actor = actor_of(check, event->thread);
     check->current_length = event->value;
     shadow_access_range(check->shadow, &actor, action, event->site, event->address, event->value);
     check->current_length = 0;
@@ -129,7 +132,7 @@ static void check_range(struct race_check *check, const struct event *event,
 
 static void check_lines(struct race_check *check, const struct event *event,
                         const struct batch *batch) {
-    const struct actor actor = actor_of(check->run, event->thread);
+    const struct actor actor = actor_of(check, event->thread);
     const struct access *accesses = batch->accesses + event->address;
     if (check->selected != NULL) {
         const size_t count =

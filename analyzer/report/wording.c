@@ -213,7 +213,7 @@ static const char *verdict_of(const struct report *report) {
         return "; the run was not seen whole, so races may have been missed";
     }
     if (report->lacks_accesses) {
-        return "; not all accesses were recorded, so races may have been missed";
+        return "; not all accesses were checked, so races may have been missed";
     }
     if (!report_is_well_formed(report)) {
         return "; the run is ill-formed";

@@ -53,7 +53,7 @@ enum th_kind {
     TH_NAME = 6,
 
     TH_FIRST_STAMPED = 16,
-    /* Only bounds in time the accesses around it. */
+    /* Only bounds in time the accesses around it. Flag: TH_ANEW. */
     TH_TICK = 16,
     /* The first record of every thread. address, value: its stack and static TLS, now fresh. */
     TH_START = 17,
@@ -101,7 +101,7 @@ enum th_kind {
     TH_BARRIER_LEAVE = 47,
     /* An acquire load or a release store is a plain instruction on x86. So the first executions of
      * each TH_SCALAR instruction are logged as events, unfiltered: a store stamped before it and a
-     * load after it. value: the size. context: the instruction and its callers. */
+     * load after it. value: the size. context: the instruction and its callers. Flag: TH_ANEW. */
     TH_LOAD = 48,
     TH_STORE = 49,
 
@@ -201,6 +201,8 @@ enum th_detail_flag {
     /* The instruction only loads or only stores up to 8 bytes, so it may be an atomic one. */
     TH_SCALAR = 0x10,
     TH_REVOKED = 0x80,
+    /* The thread's footprint ends just before this event: see th_ends_footprint(). */
+    TH_ANEW = 0x20,
 };
 
 /* A record as it stands in a tail. Where the kind has a payload, `size` bytes follow, padded

@@ -54,6 +54,9 @@ struct thread {
     uint64_t unfinished_count;
     struct cold_use *cold_use;
     uint64_t cold_address;
+    /* For translate/hand_off_sites.c. */
+    uint64_t heard_until;
+    uint64_t cold_stamp;
     uint8_t gather_indices[VECTOR_BYTES];
     /* The program's stack for this thread, and the size asked for the next thread that it makes. */
     uint64_t stack_base;

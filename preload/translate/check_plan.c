@@ -125,7 +125,7 @@ static bool is_covered(const struct builder *builder, struct check *check) {
         const struct check *earlier = &builder->checks[i];
         for (; from > earlier->instruction; from--) {
             if (from[-1].writes & address_registers(check->operand) ||
-                irregular_applies(from - 1)) {
+                irregular_applies(from - 1) || builder->cold[from - 1 - builder->instructions]) {
                 return false;
             }
         }

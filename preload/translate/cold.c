@@ -1,20 +1,27 @@
 #include "translate/cold.h"
 
 #include "base/sys.h"
+#include "log/access.h"
 #include "log/context.h"
 #include "translate/check.h"
+#include "translate/hand_off_sites.h"
 #include "translate/irregular.h"
 
 /* A small program keeps exact order for long. In a large one, most sites are a hot loop's. */
 enum { GENEROUS_RUNS = 256, GENEROUS_EVENTS = 1 << 17, FRUGAL_RUNS = 8 };
 /* A site that stays at one address may be a flag or an index, and is worth some more. */
 enum { REPEATS_OF_A_SITE = 1 << 13, REPEATS_OF_ALL = 1 << 15 };
+/* Ending a footprint costs a record for each of its lines that is touched again. These are the
+ * allowances, in lines, for each reason to do so. */
+enum { FIRST_RUNS = 4, FOR_FIRST_RUNS = 1 << 17, FOR_STORES = 1 << 15, FOR_HAND_OFFS = 1 << 20 };
 
 /* Threads count without locking: a lost count only prolongs the logging. */
 struct cold_site {
     uint32_t runs;
     uint32_t repeats;
     uint64_t address;
+    uint8_t first_runs;
+    bool hands_off;
 };
 
 /* One translation of a site. */
@@ -24,17 +31,24 @@ struct cold_use {
     uint64_t pc;
     uint8_t kind;
     uint8_t size;
+    bool is_scalar;
 };
 
 static struct map sites_by_pc;
 static uint32_t generous_events;
 static uint32_t all_repeats;
+static uint32_t spent_on_first_runs;
+static uint32_t spent_on_stores;
+static uint32_t spent_on_hand_offs;
 
 static bool is_cold(const struct cold_site *site) {
     return !site || site->runs < (generous_events < GENEROUS_EVENTS ? GENEROUS_RUNS : FRUGAL_RUNS);
 }
 
-void cold_forget(void) { map_clear(&sites_by_pc); }
+void cold_forget(void) {
+    map_clear(&sites_by_pc);
+    hand_off_sites_forget();
+}
 
 bool is_scalar_access(const struct instruction *instruction, const ZydisDecodedOperand *operand) {
     const unsigned size = operand->size / 8U;
@@ -53,7 +67,7 @@ const ZydisDecodedOperand *cold_access(const struct builder *builder,
     for (unsigned i = 0; i < instruction->info.operand_count_visible; i++) {
         const ZydisDecodedOperand *operand = &instruction->operands[i];
         if (check_is_shared(builder, instruction, operand) &&
-            is_scalar_access(instruction, operand) &&
+            operand->visibility == ZYDIS_OPERAND_VISIBILITY_EXPLICIT &&
             is_cold(as_pointer(map_get(&sites_by_pc, instruction->pc)))) {
             return operand;
         }
@@ -82,7 +96,8 @@ void cold_emit(struct builder *builder, const struct instruction *instruction,
                              .block = builder->block,
                              .pc = instruction->pc,
                              .kind = operand_side(operand) == FILTER_WRITES ? TH_STORE : TH_LOAD,
-                             .size = (uint8_t)(operand->size / 8)};
+                             .size = (uint8_t)(operand->size / 8),
+                             .is_scalar = is_scalar_access(instruction, operand)};
     mark(instruction->pc, 0);
     emit_address(instruction, operand, false);
     EMIT(MOV, FIELD(8, cold_address), reg(REG(R11)));
@@ -100,11 +115,13 @@ void cold_emit(struct builder *builder, const struct instruction *instruction,
 
 static void count_run(const struct thread *thread, const struct cold_use *use) {
     struct cold_site *site = use->site;
-    if (use->kind == TH_STORE && thread->cold_address == thread->unfinished_address) {
-        /* It releases a spin lock, whose locked instruction costs two events anyway. */
+    /* The locked instruction that took a spin lock costs two events anyway. */
+    const bool releases_spin_lock = use->is_scalar && use->kind == TH_STORE &&
+                                    thread->cold_address == thread->unfinished_address;
+    if (releases_spin_lock || (site->hands_off && spent_on_hand_offs < FOR_HAND_OFFS)) {
         site->runs = 0;
-    } else if (site->address == thread->cold_address && site->repeats < REPEATS_OF_A_SITE &&
-               all_repeats < REPEATS_OF_ALL) {
+    } else if (use->is_scalar && site->address == thread->cold_address &&
+               site->repeats < REPEATS_OF_A_SITE && all_repeats < REPEATS_OF_ALL) {
         site->repeats++;
         all_repeats++;
     } else {
@@ -114,6 +131,50 @@ static void count_run(const struct thread *thread, const struct cold_use *use) {
     site->address = thread->cold_address;
 }
 
+static bool spend(uint32_t *spent, uint32_t allowance, const struct thread *thread) {
+    if (*spent >= allowance) {
+        return false;
+    }
+    *spent += thread->filter.filled_count + 1;
+    return true;
+}
+
+/* A store may be a release, after which repeats count again. New code may follow a loop whose hot
+ * accesses to a flag would otherwise stand for the new code's time too. */
+static bool ends_footprint(const struct thread *thread, const struct cold_use *use) {
+    struct cold_site *site = use->site;
+    const bool is_new = site->first_runs < FIRST_RUNS;
+    site->first_runs += is_new;
+    if (site->hands_off && spend(&spent_on_hand_offs, FOR_HAND_OFFS, thread)) {
+        return true;
+    }
+    return thread->filter.filled_count > 0 &&
+           ((is_new && spend(&spent_on_first_runs, FOR_FIRST_RUNS, thread)) ||
+            (use->is_scalar && use->kind == TH_STORE &&
+             spend(&spent_on_stores, FOR_STORES, thread)));
+}
+
+static void log_use(struct thread *thread, const struct cold_use *use) {
+    const uint8_t detail = ends_footprint(thread, use) ? TH_ANEW : 0;
+    if (detail) {
+        filter_clear(&thread->filter);
+    }
+    if (use->is_scalar) {
+        const struct th_record record = {.kind = use->kind,
+                                         .detail = detail,
+                                         .context = context_at(thread, use->pc),
+                                         .address = thread->cold_address,
+                                         .value = use->size};
+        hand_off_sites_log(thread, record, &use->site->hands_off);
+        return;
+    }
+    if (detail) {
+        stream_put_event(&thread->stream, (struct th_record){.kind = TH_TICK, .detail = detail});
+    }
+    access_log(thread, use->kind == TH_STORE ? FILTER_WRITES : FILTER_READS, thread->cold_address,
+               access_site(use->pc, use->size, 0));
+}
+
 void cold_log(struct thread *thread) {
     struct cold_use *use = thread->cold_use;
     if (!use) {
@@ -121,10 +182,7 @@ void cold_log(struct thread *thread) {
     }
     thread->cold_use = NULL;
     if (!thread->muted && thread->cold_address - PAGE_BYTES < TH_ADDRESS_LIMIT - 2 * PAGE_BYTES) {
-        stream_put_event(&thread->stream, (struct th_record){.kind = use->kind,
-                                                             .context = context_at(thread, use->pc),
-                                                             .address = thread->cold_address,
-                                                             .value = use->size});
+        log_use(thread, use);
     }
     count_run(thread, use);
     if (use->block && !is_cold(use->site)) {

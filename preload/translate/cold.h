@@ -1,7 +1,10 @@
 /* Cold sites. An acquire load or a release store is a plain instruction on x86, and only the
  * analyzer can tell which are which. It then needs their order, which the filter would lose. So
  * each scalar access is at first logged as an event of its own; once it has run often enough, its
- * block is translated again with the filter. */
+ * block is translated again with the filter. Stores that hand something over stay cold for longer.
+ *
+ * Any cold access, scalar or not, may end the thread's footprint. So no check may be moved or
+ * merged across a cold instruction. */
 #ifndef TRACEHOOK_TRANSLATE_COLD_H
 #define TRACEHOOK_TRANSLATE_COLD_H
 

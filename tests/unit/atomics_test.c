@@ -152,6 +152,66 @@ static void a_hot_store_stands_only_until_its_footprint_ends(void **state) {
     assert_int_equal(outcome.findings.items[0].memory.address, Y);
 }
 
+static void a_footprint_also_ends_where_the_recorder_says_so(void **state) {
+    (void)state;
+    wake(0, FLAG);
+    spawn_threads(2);
+    store(1, X);
+    hot(1, TH_WRITE, FLAG);
+    act(1, TH_TICK, TH_ANEW, 0, 0);
+    store(1, Y);
+    act(1, TH_TICK, 0, 0, 0);
+    stamped(2, TH_LOAD, FLAG);
+    load(2, X);
+    load(2, Y);
+    expect_races(1);
+    assert_int_equal(outcome.findings.items[0].memory.address, Y);
+}
+
+/* Thread 1 writes X and the flag, and thread 2 loads the flag before that turn is handed on. */
+static void overtake(void) {
+    wake(0, FLAG);
+    spawn_threads(3);
+    store(1, X);
+    hot(1, TH_WRITE, FLAG);
+    stamped(2, TH_LOAD, FLAG);
+}
+
+static void overtaken_accesses_still_race_with_third_threads(void **state) {
+    (void)state;
+    overtake();
+    stamped(3, TH_STORE, X);
+    join(0, 3);
+    expect_races(1);
+}
+
+static void overtaken_accesses_that_meet_nothing_leave_the_verdict(void **state) {
+    (void)state;
+    overtake();
+    expect_races(0);
+    assert_int_equal(report_well_synchronised(&outcome), VERDICT_YES);
+}
+
+static void a_conflict_with_the_overtaker_withholds_the_verdict(void **state) {
+    (void)state;
+    overtake();
+    stamped(2, TH_LOAD, X);
+    join(0, 2);
+    expect_races(0);
+    assert_int_equal(report_well_synchronised(&outcome), VERDICT_UNKNOWN);
+}
+
+static void overtaken_accesses_stay_out_of_reused_memory(void **state) {
+    (void)state;
+    act(0, TH_ALLOC, 0, X, 8);
+    overtake();
+    act(2, TH_FREE, 0, X, 8);
+    act(3, TH_ALLOC, 0, X, 8);
+    stamped(3, TH_STORE, X);
+    expect_races(0);
+    assert_int_equal(report_well_synchronised(&outcome), VERDICT_UNKNOWN);
+}
+
 enum { THREADS = 4, BOXES = 3, STEPS = 150, RUNS = 300 };
 
 /* Threads pass boxes around. Each has a flag that names its owner, who alone touches its data. */
@@ -191,6 +251,9 @@ static void relay_step(struct relay *relay) {
         memset(relay->logged[thread], 0, sizeof relay->logged[thread]);
     } else if (pause == 1) {
         act(thread, TH_TICK, 0, 0, 0);
+    } else if (pause == 2) {
+        act(thread, TH_TICK, TH_ANEW, 0, 0);
+        memset(relay->logged[thread], 0, sizeof relay->logged[thread]);
     }
 }
 
@@ -224,6 +287,11 @@ int main(void) {
         SCENARIO(another_block_at_the_address_is_plain_again),
         SCENARIO(a_hot_load_counts_for_all_of_a_long_turn),
         SCENARIO(a_hot_store_stands_only_until_its_footprint_ends),
+        SCENARIO(a_footprint_also_ends_where_the_recorder_says_so),
+        SCENARIO(overtaken_accesses_still_race_with_third_threads),
+        SCENARIO(overtaken_accesses_that_meet_nothing_leave_the_verdict),
+        SCENARIO(a_conflict_with_the_overtaker_withholds_the_verdict),
+        SCENARIO(overtaken_accesses_stay_out_of_reused_memory),
         cmocka_unit_test(no_mix_of_hot_and_stamped_accesses_invents_a_race),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

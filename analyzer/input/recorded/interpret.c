@@ -287,7 +287,10 @@ bool interpret(struct interpreter *interpreter, struct speaker *speaker,
             (record->detail & TH_REVOKED) == 0;
         return true;
     case TH_TICK:
-        return true;
+        if ((record->detail & TH_ANEW) == 0) {
+            return true;
+        }
+        break;
     case TH_PROCESS:
         trace->mode = record->detail;
         trace->process_id = record->value;
