@@ -38,6 +38,8 @@ add_library(tracehook_analyzer STATIC
   checks/enclosure.c
   checks/explain.c
   checks/history.c
+  checks/journal.c
+  checks/page_tree.c
   checks/lock_cycles.c
   checks/lock_order.c
   checks/lock_words.c

@@ -8,6 +8,8 @@
 #include <stdlib.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+/* For a function that only prefetches. GCC sees no effect in a call to one, and drops it. */
+#define FETCHER static inline __attribute__((always_inline))
 #define PRINTF_LIKE(format_index, first) __attribute__((format(printf, format_index, first)))
 
 /* Returns `allocation` unless it is NULL. */

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 
-enum { POOL_GRAIN = 16, POOL_LARGEST = 4096 };
+enum { POOL_GRAIN = 16, POOL_LARGEST = 6144 };
 
 struct pool {
     void *spare[POOL_LARGEST / POOL_GRAIN + 1];

@@ -31,13 +31,11 @@ static void keep_conflict(void *context, const struct conflict *conflict) {
                                                            conflict->address, conflict->serial});
 }
 
-static inline void fetch_ahead(const struct visit *visit) {
+FETCHER void fetch_ahead(const struct visit *visit) {
     __builtin_prefetch(visit[LATER].history, 1);
     __builtin_prefetch(&visit[LATER].history->count, 1);
-    const struct history *soon = visit[SOON].history;
-    if (soon->count > 0 && soon != visit[SOON - 1].history) {
-        __builtin_prefetch(&soon->marks[soon->count - 1], 1);
-        __builtin_prefetch(&soon->marks[soon->count].locks, 1);
+    if (visit[SOON].history != visit[SOON - 1].history) {
+        history_fetch(visit[SOON].history);
     }
 }
 
@@ -68,12 +66,17 @@ static void visit_district(void *context, size_t number) {
 }
 
 void districts_visit(struct districts *districts, const struct actor *actor,
-                     const struct access *first, uint64_t first_serial) {
-    if (districts->crew == NULL) {
-        districts->crew = crew_new(DISTRICT_COUNT);
+                     const struct access *first, uint64_t first_serial, bool in_parallel) {
+    struct round round = {districts, actor, first, first_serial};
+    if (in_parallel) {
+        if (districts->crew == NULL) {
+            districts->crew = crew_new(DISTRICT_COUNT);
+        }
+        crew_run(districts->crew, visit_district, &round, DISTRICT_COUNT);
     }
-    crew_run(districts->crew, visit_district,
-             &(struct round){districts, actor, first, first_serial}, DISTRICT_COUNT);
+    for (size_t number = 0; !in_parallel && number < DISTRICT_COUNT; number++) {
+        visit_district(&round, number);
+    }
     for (struct district *district = districts->all; district < districts->all + DISTRICT_COUNT;
          district++) {
         for (size_t i = 0; i < district->conflicts.count; i++) {

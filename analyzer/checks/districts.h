@@ -50,6 +50,6 @@ static inline struct mark mark_of(const struct actor *actor, const struct access
 /* Makes the planned visits, and then reports their conflicts on the calling thread. The access at
  * `first` has the serial `first_serial`, and the others follow on. */
 void districts_visit(struct districts *districts, const struct actor *actor,
-                     const struct access *first, uint64_t first_serial);
+                     const struct access *first, uint64_t first_serial, bool in_parallel);
 
 #endif

@@ -107,33 +107,50 @@ void history_make_room(struct historian *historian, struct history *history) {
     }
 }
 
-uint64_t history_compare(struct historian *historian, struct history *history,
-                         const struct clock *clock, struct mark mark, uint64_t address) {
+static void report_conflicts(struct historian *historian, struct history *history,
+                             const struct clock *clock, const struct mark *mark, uint64_t address) {
     if (history->may_have_superseded) {
         drop_superseded(historian, history);
     }
-    bool knows_all = true;
-    bool knows_writes = true;
     for (uint32_t i = history->count; i-- > 0;) {
-        struct mark *earlier = &history->marks[i];
-        if (clock_knows(clock, earlier->epoch)) {
-            earlier->mask &= is_write(&mark) || !is_write(earlier) ? ~mark.mask : UINT64_MAX;
-            continue;
-        }
-        knows_all = false;
-        knows_writes &= !is_write(earlier);
-        const uint64_t common = earlier->mask & mark.mask;
-        if (common != 0 && (is_write(earlier) || is_write(&mark))) {
+        const struct mark *earlier = &history->marks[i];
+        const uint64_t common = earlier->mask & mark->mask;
+        if (common != 0 && (is_write(earlier) || is_write(mark)) &&
+            !clock_knows(clock, earlier->epoch)) {
             const struct conflict conflict = {
-                earlier, &mark, address + (uint64_t)__builtin_ctzll(common), historian->serial};
+                earlier, mark, address + (uint64_t)__builtin_ctzll(common), historian->serial};
             historian->on_conflict(historian->context, &conflict);
         }
     }
-    drop_empty_marks(history);
+}
+
+/* Which marks are known is a matter of chance, so the loop does not branch on it. */
+uint64_t history_compare(struct historian *historian, struct history *history,
+                         const struct clock *clock, struct mark mark, uint64_t address) {
+    const struct clock own = *clock;
+    const uint64_t if_writing = 0 - (mark.epoch >> MARK_WRITE_SHIFT);
+    uint64_t unordered = 0;
+    uint64_t unordered_writes = 0;
+    struct mark *marks = history->marks;
+    struct mark *kept = marks;
+    for (const struct mark *next = marks, *end = marks + history->count; next < end; next++) {
+        struct mark earlier = *next;
+        const uint64_t if_known = 0 - (uint64_t)clock_knows(&own, earlier.epoch);
+        const uint64_t if_write = 0 - (earlier.epoch >> MARK_WRITE_SHIFT);
+        unordered |= earlier.mask & ~if_known;
+        unordered_writes |= earlier.mask & ~if_known & if_write;
+        earlier.mask &= ~(mark.mask & if_known & (if_writing | ~if_write));
+        *kept = earlier;
+        kept += earlier.mask != 0;
+    }
+    history->count = (uint32_t)(kept - marks);
+    if ((mark.mask & (unordered_writes | (unordered & if_writing))) != 0) {
+        report_conflicts(historian, history, clock, &mark, address);
+    }
     const uint64_t epoch = mark.epoch & ~MARK_FLAGS;
-    history->after_all = knows_all ? epoch : EPOCH_NEVER;
-    history->after_writes = knows_writes ? epoch : EPOCH_NEVER;
-    return knows_all ? MARK_LATEST : 0;
+    history->after_all = unordered == 0 ? epoch : EPOCH_NEVER;
+    history->after_writes = unordered_writes == 0 ? epoch : EPOCH_NEVER;
+    return unordered == 0 ? MARK_LATEST : 0;
 }
 
 void history_erase(struct history *history, uint64_t mask) {

@@ -4,15 +4,16 @@
  * both are reads. Whatever races with the earlier then races with the later, so dropping
  * superseded accesses loses no racy access.
  *
- * Most lines belong to one thread or change hands in order. There an access is only appended,
- * after one comparison, and superseded ones are dropped when space runs out. */
+ * Where a line belongs to one thread or changes hands in order, an access is only appended, after
+ * one comparison, and superseded ones are dropped when space runs out. */
 #ifndef TRACEHOOK_CHECKS_HISTORY_H
 #define TRACEHOOK_CHECKS_HISTORY_H
 
 #include "base/pool.h"
 #include "model/clock.h"
 
-#define MARK_WRITE (1ULL << 63)
+#define MARK_WRITE_SHIFT 63
+#define MARK_WRITE (1ULL << MARK_WRITE_SHIFT)
 /* The mark is ordered after all that come before it in the history. */
 #define MARK_LATEST (1ULL << 62)
 #define MARK_FLAGS (MARK_WRITE | MARK_LATEST)
@@ -90,25 +91,23 @@ static inline bool history_has(const struct history *history, uint64_t epoch, ui
     return history->after_all == epoch && (mask & ~history->covered[is_write]) == 0;
 }
 
-/* Adds an access, by a thread that knows `clock`, to the line at `address`. */
-static inline void history_add(struct historian *historian, struct history *history,
-                               const struct clock *clock, struct mark mark, uint64_t address) {
-    const uint64_t epoch = mark.epoch & ~MARK_FLAGS;
-    const bool is_write = (mark.epoch & MARK_WRITE) != 0;
-    const uint64_t kept = history->after_all == epoch ? UINT64_MAX : 0;
-    history->covered[0] = (history->covered[0] & kept) | mark.mask;
-    history->covered[1] = (history->covered[1] & kept) | (is_write ? mark.mask : 0);
-    if (clock_knows(clock, history->after_all)) {
-        mark.epoch |= MARK_LATEST;
-        history->after_all = epoch;
-        history->after_writes = is_write ? epoch : history->after_writes;
-        history->may_have_superseded = true;
-    } else if (!is_write && clock_knows(clock, history->after_writes)) {
-        history->after_all = EPOCH_NEVER;
-        history->may_have_superseded = true;
-    } else {
-        mark.epoch |= history_compare(historian, history, clock, mark, address);
+FETCHER void history_fetch(const struct history *history) {
+    if (history->count > 0) {
+        __builtin_prefetch(history->marks, 1);
+        __builtin_prefetch(&history->marks[history->count / 2], 1);
+        __builtin_prefetch(&history->marks[history->count - 1], 1);
+        __builtin_prefetch(&history->marks[history->count].locks, 1);
     }
+}
+
+static inline void history_cover(struct history *history, struct mark mark) {
+    const uint64_t kept = history->after_all == (mark.epoch & ~MARK_FLAGS) ? UINT64_MAX : 0;
+    history->covered[0] = (history->covered[0] & kept) | mark.mask;
+    history->covered[1] = (history->covered[1] & kept) | (mark.epoch & MARK_WRITE ? mark.mask : 0);
+}
+
+static inline void history_append(struct historian *historian, struct history *history,
+                                  struct mark mark) {
     if (history->count > 0 && differ_in_mask_only(&history->marks[history->count - 1], &mark)) {
         history->marks[history->count - 1].mask |= mark.mask;
         return;
@@ -117,6 +116,34 @@ static inline void history_add(struct historian *historian, struct history *hist
         history_make_room(historian, history);
     }
     history->marks[history->count++] = mark;
+}
+
+/* Adds an access that is ordered after all the marks. */
+static inline void history_add_in_order(struct historian *historian, struct history *history,
+                                        struct mark mark) {
+    history_cover(history, mark);
+    history->after_all = mark.epoch & ~MARK_FLAGS;
+    history->after_writes = mark.epoch & MARK_WRITE ? history->after_all : history->after_writes;
+    history->may_have_superseded = true;
+    mark.epoch |= MARK_LATEST;
+    history_append(historian, history, mark);
+}
+
+/* Adds an access, by a thread that knows `clock`, to the line at `address`. */
+static inline void history_add(struct historian *historian, struct history *history,
+                               const struct clock *clock, struct mark mark, uint64_t address) {
+    if (clock_knows(clock, history->after_all)) {
+        history_add_in_order(historian, history, mark);
+        return;
+    }
+    history_cover(history, mark);
+    if ((mark.epoch & MARK_WRITE) == 0 && clock_knows(clock, history->after_writes)) {
+        history->after_all = EPOCH_NEVER;
+        history->may_have_superseded = true;
+    } else {
+        mark.epoch |= history_compare(historian, history, clock, mark, address);
+    }
+    history_append(historian, history, mark);
 }
 
 #endif

@@ -146,8 +146,16 @@ static void check_lines(struct race_check *check, const struct event *event,
 
 void race_check_expect(const struct race_check *check, const struct event *events, size_t count) {
     enum { SOON = 8, LATER = 16 };
-    if (count > LATER) {
+    if (count <= LATER) {
+        return;
+    }
+    const uint64_t kinds = 1ULL << events[SOON].kind | 1ULL << events[LATER].kind;
+    const uint32_t of_blocks = 1U << EVENT_ALLOC | 1U << EVENT_FREE;
+    if ((kinds & (of_blocks | 1U << EVENT_READ | 1U << EVENT_WRITE)) != 0) {
         shadow_expect(check->shadow, events[SOON].address, events[LATER].address);
+    }
+    if ((kinds & of_blocks) != 0) {
+        blocks_expect(&check->run->blocks, events[SOON].address, events[LATER].address);
     }
 }
 

@@ -21,6 +21,10 @@ struct block {
 
 struct blocks {
     struct address_map by_kind[BLOCK_KIND_COUNT];
+    /* Direct-mapped by start: heap blocks, which mostly come back at the same addresses. */
+    struct block **recent;
+    size_t recent_size;
+    size_t heap_count;
     struct pool pool;
     uint64_t serial;
 };
@@ -31,6 +35,8 @@ void blocks_add(struct blocks *blocks, enum block_kind kind, const struct event 
 /* Ends the heap block at `start` and returns its size, or `fallback` if none is known. */
 uint64_t blocks_end(struct blocks *blocks, uint64_t start, uint64_t fallback);
 void blocks_forget(struct blocks *blocks, uint64_t start, uint64_t length);
+/* A hint that blocks at these addresses start or end soon, and later. */
+void blocks_expect(const struct blocks *blocks, uint64_t soon, uint64_t later);
 /* The newest block that holds `address`, or NULL. Valid until the next change. */
 const struct block *blocks_find(const struct blocks *blocks, uint64_t address);
 

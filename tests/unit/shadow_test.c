@@ -4,7 +4,7 @@
 #include "checks/shadow.h"
 #include "model/order.h"
 
-enum { THREADS = 5, LOCKS = 3, STEPS = 300, RUNS = 600, SPAN = 3 * 4096, BASE = (1 << 18) - 4096 };
+enum { THREADS = 5, LOCKS = 3, STEPS = 300, RUNS = 1500, SPAN = 3 * 4096, BASE = (1 << 18) - 4096 };
 
 struct past_access {
     uint32_t thread;
@@ -132,14 +132,15 @@ static void synchronise(struct world *world, uint32_t from, uint32_t to) {
 
 static void simulate(struct world *world) {
     const uint64_t write_odds = 1 + random_below(&world->seed, 8);
-    const uint64_t stray_odds = 2 + random_below(&world->seed, 40);
+    const uint64_t stray_odds = 2 + random_below(&world->seed, 1ULL << world->seed % 9);
+    const uint64_t erasures = 1 + random_below(&world->seed, 6);
     uint32_t thread = 0;
     for (size_t step = 0; step < STEPS; step++) {
         const uint32_t other = (uint32_t)random_below(&world->seed, THREADS);
-        const uint64_t choice = random_below(&world->seed, 20);
-        if (choice == 0) {
+        const uint64_t choice = random_below(&world->seed, 24);
+        if (choice < erasures) {
             erase(world);
-        } else if (choice < 6) {
+        } else if (choice < erasures + 5) {
             synchronise(world, thread, other);
             thread = other;
         } else {
