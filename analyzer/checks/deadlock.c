@@ -1,5 +1,7 @@
 #include "checks/deadlock.h"
 
+#include <inttypes.h>
+
 #define NOBODY UINT32_MAX
 
 enum { MOST_SHOWN = 16 };
@@ -35,13 +37,16 @@ static bool is_in_way(const struct deadlock_check *check, const struct blocked_t
         return section != NO_SECTION &&
                !tribe_includes(check->sections, section, waiter->step.thread);
     }
+    if (wait->activity == ACTIVITY_QUEUEING) {
+        return false;
+    }
     const struct hold *hold = held_find(&check->run->held, thread, wait->lock.address);
     return hold != NULL && excludes(hold->detail, wait->lock.detail) &&
            (wait->activity == ACTIVITY_LOCKING || thread != waiter->step.thread);
 }
 
-static bool needs_lock(const struct wait *wait) {
-    return wait->activity == ACTIVITY_LOCKING || wait->activity == ACTIVITY_SLEEPING;
+static bool names_object(const struct wait *wait) {
+    return wait->activity == ACTIVITY_LOCKING || wait->activity >= ACTIVITY_SLEEPING;
 }
 
 static bool is_abandoned(const struct deadlock_check *check, const struct blocked_thread *waiter) {
@@ -62,7 +67,8 @@ static bool list_blocked(struct deadlock_check *check) {
     static const char *const ops[] = {[ACTIVITY_LOCKING] = "lock",
                                       [ACTIVITY_JOINING] = "join",
                                       [ACTIVITY_OPENING] = "open",
-                                      [ACTIVITY_SLEEPING] = "wait"};
+                                      [ACTIVITY_SLEEPING] = "wait",
+                                      [ACTIVITY_QUEUEING] = "wait"};
     bool all_blocked = true;
     for (uint32_t thread = 0; thread < check->waits->by_thread.count; thread++) {
         const struct wait *wait = &check->waits->by_thread.items[thread];
@@ -71,7 +77,7 @@ static bool list_blocked(struct deadlock_check *check) {
             const struct blocked_thread blocked = {
                 .step = step_of(check->run, ops[wait->activity], thread, wait->lock.site),
                 .wait = wait,
-                .lock = needs_lock(wait) ? lock_life_number(check->lives, wait->lock) : 0};
+                .lock = names_object(wait) ? lock_life_number(check->lives, wait->lock) : 0};
             ARRAY_PUSH(check->blocked, blocked);
         }
     }
@@ -121,7 +127,7 @@ static bool is_in_monitor(const struct wait *wait) {
     return (wait->lock.detail & TH_OBJECT_MASK) == TH_MONITOR;
 }
 
-/* Joins and conditions alone are how many an idle server waits to be killed. */
+/* Other waits are how many an idle server waits for its signal handler to exit. */
 static bool wants_progress(const struct wait *wait) {
     return wait->activity == ACTIVITY_LOCKING || wait->activity == ACTIVITY_OPENING ||
            is_in_monitor(wait);
@@ -132,6 +138,7 @@ void deadlock_check_judge(struct deadlock_check *check) {
     if (mark_stuck(check) > 0 || !all_blocked) {
         return;
     }
+    check->is_standstill = !check->has_exited;
     for (size_t i = 0; i < check->blocked.count; i++) {
         check->is_standstill |= wants_progress(check->blocked.items[i].wait);
     }
@@ -159,6 +166,15 @@ static const char *explain_wait(const struct deadlock_check *check,
     }
     const struct lock_life *life = lock_life_at(check->lives, waiter->lock);
     const char *lock = explain_lock(describer, life);
+    if (wait->activity == ACTIVITY_QUEUEING) {
+        const struct turnstile *turnstile = &check->waits->turnstiles.items[wait->target];
+        return wait->lock.detail == TH_SEMAPHORE
+                   ? report_text(report, "%s waits for a post to %s", name, lock)
+                   : report_text(report,
+                                 "%s waits at %s, where %" PRIu64 " of %" PRIu64
+                                 " threads have arrived",
+                                 name, lock, turnstile->arrivals, turnstile->barrier_count);
+    }
     if (blocker != NULL) {
         return report_text(report, "%s waits %s %s, which %s holds", name,
                            wait->activity == ACTIVITY_SLEEPING ? "to get back" : "for", lock,
@@ -209,7 +225,9 @@ static void report_group(const struct deadlock_check *check, const struct descri
         }
     }
     if (check->is_standstill) {
-        finding.summary = report_text(report, "%s, and every other thread waits too", notes[0]);
+        finding.summary =
+            report_text(report, "%s, and %s", notes[0],
+                        count > 1 ? "every other thread waits too" : "no other thread is left");
     } else if (group->cause_count > 2) {
         finding.summary =
             report_text(report, "%s, in a cycle of %zu threads", notes[0], group->cause_count);

@@ -13,6 +13,8 @@ struct deadlock_check {
     const struct waits *waits;
     struct sections *sections;
 
+    /* The process ended by itself, maybe in a signal handler. */
+    bool has_exited;
     ARRAY(struct blocked_thread) blocked;
     /* No cycle: every thread waits, and some sleep with nobody left to wake them. */
     bool is_standstill;

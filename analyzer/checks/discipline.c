@@ -10,6 +10,9 @@
 #define LIFE_KINDS                                                                                 \
     (KIND(EVENT_START) | KIND(EVENT_ALLOC) | KIND(EVENT_MAP) | KIND(EVENT_FREE) |                  \
      KIND(EVENT_UNMAP) | KIND(EVENT_FRESH) | KIND(EVENT_INIT) | KIND(EVENT_DESTROY))
+#define TURNSTILE_KINDS                                                                            \
+    (KIND(EVENT_RELEASE) | KIND(EVENT_ACQUIRE) | KIND(EVENT_BARRIER_ARRIVE) |                      \
+     KIND(EVENT_BARRIER_LEAVE))
 #define RECORDED_KINDS                                                                             \
     (ORDER_KINDS | LIFE_KINDS | KIND(EVENT_UNLOCK) | KIND(EVENT_WAIT) | KIND(EVENT_NOTIFY) |       \
      KIND(EVENT_OWN))
@@ -56,6 +59,9 @@ static void take_recorded(struct discipline *check, const struct event *event,
     if (event->kind == EVENT_OWN || (event->kind == EVENT_INIT && event->detail == TH_MONITOR)) {
         check->watched_kinds |= ACCESS_KINDS;
     }
+    if (event->kind == EVENT_INIT && is_at_turnstile(event)) {
+        check->watched_kinds |= TURNSTILE_KINDS;
+    }
     if ((check->watched_kinds & ACCESS_KINDS) != 0) {
         ownership_check_event(&check->ownership, event, batch);
     }
@@ -70,11 +76,18 @@ static void take_recorded(struct discipline *check, const struct event *event,
 
 void discipline_take(struct discipline *check, const struct event *event,
                      const struct batch *batch) {
+    if ((KIND(event->kind) & TURNSTILE_KINDS) != 0) {
+        if (is_at_turnstile(event)) {
+            waits_apply(&check->waits, event);
+        }
+        return;
+    }
     if (event->kind == EVENT_GAP) {
         discipline_stop(check);
         return;
     }
     if (event->kind == EVENT_END && event->detail == TH_END_PROCESS_EXIT) {
+        check->deadlocks.has_exited = true;
         stop_at_end(check);
         return;
     }

@@ -35,7 +35,9 @@ const char *explain_place(const struct describer *describer, uint32_t site) {
 const char *explain_lock(const struct describer *describer, const struct lock_life *life) {
     struct report *report = describer->report;
     const unsigned object = life->example.detail & TH_OBJECT_MASK;
-    const char *type = object == TH_RWLOCK ? "read-write lock" : lock_type(life->example.detail);
+    static const char *const types[TH_OBJECT_MASK + 1] = {
+        [TH_RWLOCK] = "read-write lock", [TH_BARRIER] = "barrier", [TH_SEMAPHORE] = "semaphore"};
+    const char *type = types[object] != NULL ? types[object] : lock_type(life->example.detail);
     if (object == TH_SECTION) {
         return "an atomic section";
     }

@@ -192,7 +192,7 @@ static void write_object_event(struct dump *dump, const struct event *event) {
         return;
     }
     begin_line(dump, event->thread, event->kind,
-               type == TH_ATOMIC ? type : event->detail & ~(unsigned)TH_TRIED);
+               type == TH_ATOMIC || starts_barrier ? type : event->detail & ~(unsigned)TH_TRIED);
     fprintf(dump->out, " sync%" PRIuPTR, object_number(dump, event, address));
     if (starts_barrier) {
         fprintf(dump->out, " %" PRIu64, event->value);

@@ -83,7 +83,8 @@ enum th_kind {
     TH_UNMAP = 35,
 
     /* For every kind below, address is the object. detail: enum th_object, with flags. */
-    /* The object starts or ends its life. value: a barrier's count. Flag: TH_REFUSED. */
+    /* The object starts or ends its life. value: a barrier's or semaphore's count. Flags:
+     * TH_REFUSED, and TH_SHARED if other processes may use that barrier or semaphore. */
     TH_INIT = 40,
     TH_DESTROY = 41,
     /* Successful attempts only; a recursive mutex logs every level. Flags: TH_SHARED, TH_TRIED,
@@ -94,7 +95,8 @@ enum th_kind {
     TH_UNLOCK = 43,
     /* Each release is ordered before every later acquire of the same object. Objects of type
      * TH_CHANNEL are numbers rather than addresses. For TH_ATOMIC, value is the word's size and
-     * context the instruction; a locked one logs a release and then an acquire. Flag: TH_FUTEX. */
+     * context the instruction; a locked one logs a release and then an acquire. Flag: TH_FUTEX.
+     * An acquire of a semaphore has as its value how much it took. */
     TH_RELEASE = 44,
     TH_ACQUIRE = 45,
     TH_BARRIER_ARRIVE = 46,
@@ -124,7 +126,8 @@ enum th_kind {
      * TH_SHARED; or TH_REFUSED if the wait has ended without another event. For TH_THREAD, value
      * is the other thread's number. */
     TH_WAIT = 64,
-    /* A signal or broadcast to a condition that has waiters. It orders nothing. */
+    /* A signal or broadcast to a condition that has waiters. It orders nothing. value: 1 if it
+       wakes only one. */
     TH_NOTIFY = 65,
     /* A TH_LOCK of a monitor, which also changes the thread's region. Leaving is TH_UNLOCK, and
      * an await is a wait with the monitor as its own condition. */

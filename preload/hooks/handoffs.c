@@ -3,11 +3,16 @@
 
 #include <pthread.h>
 #include <semaphore.h>
+#include <signal.h>
 
 INTERPOSE(int, pthread_barrier_init, (void *barrier, const void *attributes, unsigned count)) {
     const int error = REAL(pthread_barrier_init)(barrier, attributes, count);
     if (!error) {
-        gate_event(TH_INIT, TH_BARRIER, (uint64_t)barrier, count);
+        int is_shared = 0;
+        if (attributes) {
+            pthread_barrierattr_getpshared(attributes, &is_shared);
+        }
+        gate_event(TH_INIT, TH_BARRIER | (is_shared ? TH_SHARED : 0), (uint64_t)barrier, count);
     }
     return error;
 }
@@ -26,22 +31,53 @@ INTERPOSE(int, sem_post, (sem_t * semaphore)) {
 }
 
 /* Up to two more arguments pass through: a clock, a deadline, a value or flags. */
-#define SEMAPHORE_HOOK(name, kind)                                                                 \
+#define SEMAPHORE_HOOK(name, kind, flags, value)                                                   \
     INTERPOSE(int, name, (sem_t * semaphore, uint64_t b, uint64_t c)) {                            \
         const int result = REAL(name)(semaphore, b, c);                                            \
         if (result == 0) {                                                                         \
-            note(kind, TH_SEMAPHORE, semaphore);                                                   \
+            gate_event(kind, TH_SEMAPHORE | (flags), (uint64_t)semaphore, value);                  \
         }                                                                                          \
         return result;                                                                             \
     }
 
-SEMAPHORE_HOOK(sem_init, TH_INIT)
-SEMAPHORE_HOOK(sem_destroy, TH_DESTROY)
-SEMAPHORE_HOOK(sem_wait, TH_ACQUIRE)
-SEMAPHORE_HOOK(sem_trywait, TH_ACQUIRE)
-SEMAPHORE_HOOK(sem_timedwait, TH_ACQUIRE)
-SEMAPHORE_HOOK(sem_clockwait, TH_ACQUIRE)
-SEMAPHORE_HOOK(sem_getvalue, TH_ACQUIRE)
+SEMAPHORE_HOOK(sem_init, TH_INIT, (int)b ? TH_SHARED : 0, (unsigned)c)
+SEMAPHORE_HOOK(sem_destroy, TH_DESTROY, 0, 0)
+SEMAPHORE_HOOK(sem_trywait, TH_ACQUIRE, 0, 1)
+SEMAPHORE_HOOK(sem_timedwait, TH_ACQUIRE, 0, 1)
+SEMAPHORE_HOOK(sem_clockwait, TH_ACQUIRE, 0, 1)
+SEMAPHORE_HOOK(sem_getvalue, TH_ACQUIRE, 0, 0)
+
+/* A handler may post a semaphore. Asking is slow, so a thread asks ever more rarely. */
+static bool handles_signals(void) {
+    static const int usual[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGUSR1, SIGUSR2,
+                                SIGALRM, SIGTERM, SIGCHLD, SIGIO};
+    static HOOK_LOCAL uint64_t calls;
+    static HOOK_LOCAL bool handles;
+    calls++;
+    for (size_t i = 0; !handles && !(calls & (calls - 1)) && i < sizeof usual / sizeof *usual;
+         i++) {
+        struct sigaction action;
+        handles = sigaction(usual[i], NULL, &action) == 0 && action.sa_handler != SIG_DFL &&
+                  action.sa_handler != SIG_IGN;
+    }
+    return handles;
+}
+
+/* The C library keeps the count in the first word. */
+INTERPOSE(int, sem_wait, (sem_t * semaphore)) {
+    const bool may_hang =
+        !__atomic_load_n((uint32_t *)semaphore, __ATOMIC_RELAXED) && !handles_signals();
+    if (may_hang) {
+        note(TH_WAIT, TH_SEMAPHORE, semaphore);
+    }
+    const int result = REAL(sem_wait)(semaphore);
+    if (result == 0) {
+        gate_event(TH_ACQUIRE, TH_SEMAPHORE, (uint64_t)semaphore, 1);
+    } else if (may_hang) {
+        note(TH_WAIT, TH_REFUSED, semaphore);
+    }
+    return result;
+}
 
 struct once_call {
     void *control;

@@ -10,7 +10,7 @@
 /* In the C library's kind of a mutex. */
 enum { KIND_TYPE = 3, KIND_ROBUST = 16, KIND_INHERITS = 32, KIND_PROTECTS = 64 };
 /* In a condition's count of references. */
-enum { WAITERS_SHIFT = 3 };
+enum { IS_SHARED = 1, WAITERS_SHIFT = 3 };
 
 static inline int locked(int error, unsigned detail, const volatile void *lock,
                          const void *condition) {
@@ -170,7 +170,9 @@ __attribute__((noinline)) static int wait_on(void *condition, pthread_mutex_t *m
     ON_UNWIND(retake_on_unwind);
     awaited_condition = condition;
     awaited_mutex = mutex;
-    const bool released = unlocking(mutex, condition, flags);
+    /* Another process may end the wait, as a deadline would. */
+    const bool may_end = flags || ((pthread_cond_t *)condition)->__data.__wrefs & IS_SHARED;
+    const bool released = unlocking(mutex, condition, may_end ? TH_TRIED : 0);
     const int error = real(condition, mutex, c, d);
     if (released && error != ENOTRECOVERABLE) {
         locked(error == EOWNERDEAD ? error : 0, TH_MUTEX, mutex, condition);
@@ -197,15 +199,15 @@ OLD_WAIT_HOOK(pthread_cond_timedwait)
 
 /* A signal orders nothing: the waiter may as well have woken without it. It only tells a thread
  * that is about to wake from one that sleeps for good. */
-#define NOTIFY_HOOK(name)                                                                          \
+#define NOTIFY_HOOK(name, woken)                                                                   \
     INTERPOSE(int, name, (pthread_cond_t * condition)) {                                           \
         if (__atomic_load_n(&condition->__data.__wrefs, __ATOMIC_RELAXED) >> WAITERS_SHIFT) {      \
-            note(TH_NOTIFY, TH_CONDITION, condition);                                              \
+            gate_event(TH_NOTIFY, TH_CONDITION, (uint64_t)condition, woken);                       \
         }                                                                                          \
         return REAL(name)(condition);                                                              \
     }
 
-NOTIFY_HOOK(pthread_cond_signal)
-NOTIFY_HOOK(pthread_cond_broadcast)
-NOTIFY_HOOK(cnd_signal)
-NOTIFY_HOOK(cnd_broadcast)
+NOTIFY_HOOK(pthread_cond_signal, 1)
+NOTIFY_HOOK(pthread_cond_broadcast, 0)
+NOTIFY_HOOK(cnd_signal, 1)
+NOTIFY_HOOK(cnd_broadcast, 0)

@@ -2,6 +2,7 @@
 // LINK: tracehook-sync
 #include "support.h"
 
+#include <semaphore.h>
 #include <tracehook.h>
 
 static pthread_mutex_t first = PTHREAD_MUTEX_INITIALIZER;
@@ -50,7 +51,54 @@ static void run_other(void) {
     take(0);
 }
 
+static sem_t semaphore;
+static pthread_barrier_t barrier;
+
+static void take_one_signal(void) {
+    static unsigned arrivals;
+    pthread_mutex_lock(&second);
+    reach_step(++arrivals);
+    pthread_cond_wait(&condition, &second);
+    pthread_mutex_unlock(&second);
+}
+
+static void post_and_arrive(void) {
+    sem_post(&semaphore);
+    pthread_barrier_wait(&barrier);
+    pthread_barrier_wait(&barrier);
+}
+
+static void post(int number) { (void)number, sem_post(&semaphore); }
+
+static void signal_one_of_two(void) {
+    const pthread_t sleepers[] = {start_thread(take_one_signal), start_thread(take_one_signal)};
+    await_step(2);
+    pthread_mutex_lock(&second);
+    pthread_cond_signal(&condition);
+    pthread_mutex_unlock(&second);
+    puts("ready");
+    join_thread(sleepers[0]);
+    join_thread(sleepers[1]);
+}
+
+static void wait_for_third_post(void) {
+    sem_init(&semaphore, given("shared"), 1);
+    pthread_barrier_init(&barrier, NULL, 2);
+    signal(SIGTERM, given("handler") ? post : SIG_DFL);
+    start_thread(post_and_arrive);
+    pthread_barrier_wait(&barrier);
+    sem_wait(&semaphore);
+    sem_wait(&semaphore);
+    puts("ready");
+    sem_wait(&semaphore);
+}
+
 int main(void) {
+    if (given("signal")) {
+        signal_one_of_two();
+    } else if (given("semaphore") || given("shared") || given("handler")) {
+        wait_for_third_post();
+    }
     monitors[0] = th_monitor_new(NULL, NULL);
     monitors[1] = th_monitor_new(NULL, NULL);
     if (given("upgrade")) {

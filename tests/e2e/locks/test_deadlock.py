@@ -21,6 +21,12 @@ HANGS = {
     "abandoned": ["T0 waits for mutex 'second', which T1 held when it ended"],
     "nested": ["T1 awaits a change of the monitor made at", "T0 waits for the monitor made at"],
     "sleeper": ["T1 waits for a signal on a condition", "T0 waits for mutex 'first', which T1"],
+    "idle": ["T1 waits for a signal on a condition", "T0 waits to join T1"],
+    "signal": ["waits for a signal on a condition, with mutex 'second'", "T0 waits to join T"],
+    "semaphore": [
+        "T0 waits for a post to semaphore 'semaphore'",
+        "T1 waits at barrier 'barrier', where 1 of 2 threads have arrived",
+    ],
 }
 FUTEX, PAUSE = "202", "34"
 
@@ -75,6 +81,6 @@ class DeadlockTest(unittest.TestCase):
                         self.assertRegex(wait["stack"][0]["file"], r"hang\.c$|support\.c$")
 
     def test_waits_that_may_end(self) -> None:
-        for word, mode in itertools.product(("slow", "idle", "timed"), MODES):
+        for word, mode in itertools.product(("slow", "timed", "shared", "handler"), MODES):
             with self.subTest(word=word, mode=mode):
                 self.assertEqual(hang(word, mode), [[], []])
