@@ -91,7 +91,8 @@ bool access_try_write(uint64_t address, uint64_t site) {
 }
 
 void access_log(struct thread *thread, enum filter_side side, uint64_t address, uint64_t site) {
-    if (thread->muted || !is_mappable(address, site >> SITE_SIZE_SHIFT)) {
+    if (thread->muted || !is_mappable(address, site >> SITE_SIZE_SHIFT) ||
+        context_serves_allocator(thread)) {
         return;
     }
     filter_tune(&thread->filter);

@@ -7,7 +7,7 @@
 
 /* The base leaves room for returns from frames that were entered unseen. */
 enum { MAX_NAME_LENGTH = 1024, BASE_DEPTH = 64, LARGEST_STACK = 1 << 30 };
-enum { EXACT_CONTEXTS = 100000, LONGEST_ROUND = 64 };
+enum { EXACT_CONTEXTS = 100000, LONGEST_ROUND = 64, HELPER_DEPTH = 2 };
 
 void context_forget(struct context_state *contexts) {
     contexts->last_context = 0;
@@ -132,6 +132,17 @@ uint32_t context_intern_stack(struct thread *thread) {
 uint32_t context_at(struct thread *thread, uint64_t pc) {
     renumber_if_full(thread, 0);
     return child_of(thread, context_current(thread), pc + 1);
+}
+
+bool context_serves_allocator(const struct thread *thread) {
+    const struct context_state *contexts = &thread->contexts;
+    for (uint16_t up = 0; up < HELPER_DEPTH; up++) {
+        const uint16_t depth = (uint16_t)(contexts->depth - up);
+        if (modules_is_allocator(frame_address(contexts->frames[depth]))) {
+            return thread->cpu.reg[RSP] < contexts->stack_pointers[depth];
+        }
+    }
+    return false;
 }
 
 void context_define_name(struct thread *thread, uint64_t number, const char *text) {

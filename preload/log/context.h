@@ -25,6 +25,10 @@ static inline uint32_t context_current(struct thread *thread) {
 /* The running call stack with the instruction at `pc` on top. */
 uint32_t context_at(struct thread *thread, uint64_t pc);
 
+/* Whether the running code works for a replacement of malloc that was not entered through a hook.
+ * tcmalloc calls the C++ library's trees under its private locks, also as a thread ends. */
+bool context_serves_allocator(const struct thread *thread);
+
 /* Defines name `number` unless the log has it already. */
 void context_define_name(struct thread *thread, uint64_t number, const char *text);
 

@@ -20,11 +20,14 @@ enum { MAX_MODULES = 8192, DESCRIPTION_BYTES = sizeof(struct th_module) + PATH_M
 static struct module modules[MAX_MODULES];
 static size_t module_count;
 
-/* The shim and the library of atomic sections. */
-static struct {
+struct span {
     _Atomic uint64_t start;
     _Atomic uint64_t end;
-} own_spans[2];
+};
+
+/* The shim and the library of atomic sections. */
+static struct span own_spans[2];
+static struct span allocator_span;
 
 static void widen(uint64_t *start, uint64_t *end, uint64_t from, uint64_t to) {
     *start = *end == 0 || from < *start ? from : *start;
@@ -144,18 +147,23 @@ static bool contains(const struct module *module, uint64_t address) {
     return address >= module->start && address < module->end;
 }
 
+static bool is_allocator(const char *path) {
+    const char *name = text_base_name(path);
+    return text_after(name, "libjemalloc") || text_after(name, "libtcmalloc") ||
+           text_after(name, "libmimalloc");
+}
+
 /* These run under the C library's private locks, so their accesses would all look like races. */
 static bool is_part_of_runtime(const char *path) {
-    static const char *const prefixes[] = {
-        "libc.so",    "libc-2.",     "ld-linux",    "ld-2.",       "linux-vdso",
-        "libpthread", "libdl.so",    "librt.so",    "libanl.so",   "libresolv.so",
-        "libnss_",    "libgcc_s.so", "libjemalloc", "libtcmalloc", "libmimalloc"};
+    static const char *const prefixes[] = {"libc.so",    "libc-2.",      "ld-linux", "ld-2.",
+                                           "linux-vdso", "libpthread",   "libdl.so", "librt.so",
+                                           "libanl.so",  "libresolv.so", "libnss_",  "libgcc_s.so"};
     for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
         if (text_after(text_base_name(path), prefixes[i])) {
             return true;
         }
     }
-    return text_contains(path, "/gconv/");
+    return is_allocator(path) || text_contains(path, "/gconv/");
 }
 
 static void classify(struct module *module, const char *path) {
@@ -166,6 +174,10 @@ static void classify(struct module *module, const char *path) {
         own_spans[!is_shim].end = module->end;
     } else {
         module->origin = is_part_of_runtime(path) ? ORIGIN_RUNTIME : ORIGIN_PROGRAM;
+    }
+    if (is_allocator(path) && !allocator_span.end) {
+        allocator_span.start = module->start;
+        allocator_span.end = module->end;
     }
 }
 
@@ -256,6 +268,10 @@ bool modules_overlap(uint64_t start, uint64_t end) {
         }
     }
     return false;
+}
+
+bool modules_is_allocator(uint64_t address) {
+    return address < allocator_span.end && address >= allocator_span.start;
 }
 
 bool modules_is_own(uint64_t address) {

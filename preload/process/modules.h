@@ -39,6 +39,8 @@ bool modules_overlap(uint64_t start, uint64_t end);
 
 /* Whether the address is in one of tracehook's libraries. Needs no lock. */
 bool modules_is_own(uint64_t address);
+/* The same for the library that replaces malloc. */
+bool modules_is_allocator(uint64_t address);
 
 static inline bool module_is_constant(const struct module *module, uint64_t address) {
     return address >= module->start && address < module->end &&

@@ -181,7 +181,8 @@ void cold_log(struct thread *thread) {
         return;
     }
     thread->cold_use = NULL;
-    if (!thread->muted && thread->cold_address - PAGE_BYTES < TH_ADDRESS_LIMIT - 2 * PAGE_BYTES) {
+    if (!thread->muted && thread->cold_address - PAGE_BYTES < TH_ADDRESS_LIMIT - 2 * PAGE_BYTES &&
+        !context_serves_allocator(thread)) {
         log_use(thread, use);
     }
     count_run(thread, use);
