@@ -132,10 +132,12 @@ static void add_load(struct profile *profile, uint32_t word, const struct load_u
                      const struct pair_table *stores) {
     profile->is_tested |= use->is_tested;
     profile->is_polled |= use->is_polled;
-    profile->has_spin |= use->is_spin;
-    for (size_t i = 0; i < use->stores.count && !profile->is_updated; i++) {
-        profile->is_updated = pair_table_find(stores, word, use->stores.items[i]) != NO_PAIR;
+    bool updates = false;
+    for (size_t i = 0; i < use->stores.count && !updates; i++) {
+        updates = pair_table_find(stores, word, use->stores.items[i]) != NO_PAIR;
     }
+    profile->is_updated |= updates;
+    profile->has_spin |= use->is_spin || (use->may_idle && !updates);
 }
 
 static struct profile *make_profiles(struct classifier *classifier, const struct census *census) {

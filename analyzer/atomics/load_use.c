@@ -23,6 +23,8 @@ struct path {
     /* It has passed such a branch, and since then nothing that may take a lock. */
     bool is_guarded;
     enum base base;
+    /* Since the first branch on the value. */
+    bool has_stored;
 };
 
 struct search {
@@ -59,8 +61,8 @@ static void escape(struct search *search, const struct path *path) {
 }
 
 static void go_on(struct search *search, struct path path, uint64_t address) {
-    const uint64_t state = (uint64_t)path.depth << 5 | (uint64_t)path.way << 3 |
-                           (uint64_t)path.base << 1 | path.is_guarded;
+    const uint64_t state = (uint64_t)path.depth << 6 | (uint64_t)path.has_stored << 5 |
+                           (uint64_t)path.way << 3 | (uint64_t)path.base << 1 | path.is_guarded;
     const size_t known = search->visited.pairs.count;
     path.address = address;
     if (address == 0 || ++path.length == LONGEST_PATH) {
@@ -73,6 +75,7 @@ static void go_on(struct search *search, struct path path, uint64_t address) {
 
 static void close_loop(struct search *search, const struct path *path) {
     (path->base < BASE_MOVED ? search->loops : search->escapes)[path->way] = true;
+    search->use.may_idle |= path->way != WAY_NONE && path->base < BASE_MOVED && !path->has_stored;
 }
 
 static bool is_twin(const struct search *search, const struct instruction *instruction) {
@@ -185,6 +188,7 @@ static void follow_plain(struct search *search, struct path path,
         }
     }
     search->escapes[path.way] |= effects.stores;
+    path.has_stored |= effects.stores && path.way != WAY_NONE;
     path.is_guarded &= !instruction_is_locked(instruction);
     path.base = base_after(search, path.base, instruction);
     go_on(search, path, instruction->address + instruction->decoded.length);
@@ -279,6 +283,7 @@ struct load_use load_use_find(const struct load_place *place) {
         struct search twin;
         search_from(&twin, place, search.twins[i]);
         search.use.is_polled |= twin.use.is_polled;
+        search.use.may_idle |= twin.use.may_idle;
         search.use.is_spin |= twin.use.is_spin;
         free(twin.use.stores.items);
     }

@@ -28,6 +28,8 @@ struct load_use {
     bool is_polled;
     /* One way of that branch only waits: it stores nothing, and always loads again. */
     bool is_spin;
+    /* The loop can go round without a store, though it may also give up or block. */
+    bool may_idle;
     /* It is what a compare-and-swap expects. */
     bool is_compared_and_swapped;
     /* The instructions that store the value, or that only one way of a branch on it leads to. */

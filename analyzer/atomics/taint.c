@@ -113,6 +113,11 @@ struct taint_effects taint_step(struct taint *taint, const struct instruction *i
     write_registers(taint, instruction, is_tainted);
     const bool loads_slot = memory != NULL && slot_of(&memory->mem, depth) != 0 &&
                             instruction->operands[0].type == ZYDIS_OPERAND_TYPE_REGISTER;
+    const bool sets_result =
+        instruction->operands[0].type == ZYDIS_OPERAND_TYPE_REGISTER &&
+        register_bit(instruction->operands[0].reg.value) == register_bit(ZYDIS_REGISTER_RAX);
+    taint->has_result = sets_result ? loads_slot && taint->has_just_stored : taint->has_result;
+    taint->has_just_stored = effects.stores && effects.stores_taint;
     taint->from_slots =
         loads_slot ? taint->from_slots | register_bit(instruction->operands[0].reg.value) : 0;
     return effects;
@@ -138,13 +143,14 @@ void taint_skip_call(struct taint *taint) {
                                           ZYDIS_REGISTER_R12, ZYDIS_REGISTER_R13,
                                           ZYDIS_REGISTER_R14, ZYDIS_REGISTER_R15};
     taint->registers &= bits_of(saved, COUNT_OF(saved));
-    taint->flags = false;
+    taint->flags = taint->has_result = false;
 }
 
 void taint_leave_frame(struct taint *taint, unsigned depth) {
     static const ZydisRegister results[] = {ZYDIS_REGISTER_RAX, ZYDIS_REGISTER_RDX,
                                             ZYDIS_REGISTER_XMM0};
-    const uint64_t returned = taint->registers & bits_of(results, COUNT_OF(results));
+    const uint64_t returned = (taint->registers & bits_of(results, COUNT_OF(results))) |
+                              (taint->has_result ? register_bit(ZYDIS_REGISTER_RAX) : 0);
     taint_skip_call(taint);
     taint->registers |= returned;
     for (size_t i = 0; i < TAINTED_SLOTS; i++) {
@@ -153,7 +159,8 @@ void taint_leave_frame(struct taint *taint, unsigned depth) {
 }
 
 uint64_t taint_hash(const struct taint *taint) {
-    uint64_t hash = fingerprint_number(FINGERPRINT_SEED, taint->registers * 2 + taint->flags);
+    uint64_t hash = fingerprint_number(
+        FINGERPRINT_SEED, taint->registers << 2 | (uint64_t)taint->has_result << 1 | taint->flags);
     for (size_t i = 0; i < TAINTED_SLOTS; i++) {
         hash += taint->slots[i] != 0 ? fingerprint_number(FINGERPRINT_SEED, taint->slots[i]) : 0;
     }

@@ -15,6 +15,11 @@ struct taint {
     bool flags;
     /* The registers that the latest instructions have loaded from slots, tainted or not. */
     uint64_t from_slots;
+    /* Unoptimised code may store a function's result through a pointer, and at once load it from
+     * its slot. The first says that such a store came last, the second that such a load followed.
+     */
+    bool has_just_stored;
+    bool has_result;
 };
 
 struct taint_effects {

@@ -6,11 +6,14 @@
 #include "translate/check.h"
 #include "translate/hand_off_sites.h"
 #include "translate/irregular.h"
+#include "translate/vtable_stores.h"
 
 /* A small program keeps exact order for long. In a large one, most sites are a hot loop's. */
 enum { GENEROUS_RUNS = 256, GENEROUS_EVENTS = 1 << 17, FRUGAL_RUNS = 8 };
 /* A site that stays at one address may be a flag or an index, and is worth some more. */
 enum { REPEATS_OF_A_SITE = 1 << 13, REPEATS_OF_ALL = 1 << 15 };
+/* Only a cold site can tell that a store of a vtable pointer is idle. */
+enum { IDLE_STORES = 1 << 13 };
 /* Ending a footprint costs a record for each of its lines that is touched again. These are the
  * allowances, in lines, for each reason to do so. */
 enum { FIRST_RUNS = 4, FOR_FIRST_RUNS = 1 << 17, FOR_STORES = 1 << 15, FOR_HAND_OFFS = 1 << 20 };
@@ -32,11 +35,13 @@ struct cold_use {
     uint8_t kind;
     uint8_t size;
     bool is_scalar;
+    struct vtable_store vtable;
 };
 
 static struct map sites_by_pc;
 static uint32_t generous_events;
 static uint32_t all_repeats;
+static uint32_t idle_stores;
 static uint32_t spent_on_first_runs;
 static uint32_t spent_on_stores;
 static uint32_t spent_on_hand_offs;
@@ -97,7 +102,8 @@ void cold_emit(struct builder *builder, const struct instruction *instruction,
                              .pc = instruction->pc,
                              .kind = operand_side(operand) == FILTER_WRITES ? TH_STORE : TH_LOAD,
                              .size = (uint8_t)(operand->size / 8),
-                             .is_scalar = is_scalar_access(instruction, operand)};
+                             .is_scalar = is_scalar_access(instruction, operand),
+                             .vtable = vtable_store_of(builder, instruction)};
     mark(instruction->pc, 0);
     emit_address(instruction, operand, false);
     EMIT(MOV, FIELD(8, cold_address), reg(REG(R11)));
@@ -181,8 +187,17 @@ void cold_log(struct thread *thread) {
         return;
     }
     thread->cold_use = NULL;
-    if (!thread->muted && thread->cold_address - PAGE_BYTES < TH_ADDRESS_LIMIT - 2 * PAGE_BYTES &&
-        !context_serves_allocator(thread)) {
+    if (!thread->muted && vtable_store_is_idle(&use->vtable, thread, thread->cold_address)) {
+        struct cold_use load = *use;
+        load.kind = TH_LOAD;
+        log_use(thread, &load);
+        if (idle_stores < IDLE_STORES) {
+            idle_stores++;
+            return;
+        }
+    } else if (!thread->muted &&
+               thread->cold_address - PAGE_BYTES < TH_ADDRESS_LIMIT - 2 * PAGE_BYTES &&
+               !context_serves_allocator(thread)) {
         log_use(thread, use);
     }
     count_run(thread, use);

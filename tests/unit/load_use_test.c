@@ -28,9 +28,13 @@ SAMPLE(passed_on, "4: test %rdi, %rdi; sete %al; ret;"
 SAMPLE(working, "1: mov (%rbx), %eax; test %eax, %eax; jnz 4f; movl $1, (%r12); jmp 1b; 4: ret");
 SAMPLE(peeled, "1: cmpl $0, (%rbx); jne 5f; 4: pause; cmpl $0, (%rbx); je 4b; 5: ret");
 SAMPLE(returned, "1: mov (%rdi), %eax; ret; 4: call 1b; 3: test %eax, %eax; jz 4b; ret");
+SAMPLE(returned_by_pointer,
+       "1: mov (%rcx), %rcx; mov %rcx, (%rax); mov -24(%rbp), %rax; pop %rbp; ret;"
+       "3: test %rax, %rax; jz 4f; 4: ret");
 SAMPLE(scanning, "1: cmpl $0, (%rdi); jne 4f; add $4, %rdi; jmp 1b; 4: ret");
 SAMPLE(backing_off, "4: mov -8(%rbp), %rax; add $4, %rax; 1: mov (%rax), %eax; test %eax, %eax;"
                     "jz 5f; dec %ebx; jnz 4b; call *%r12; jmp 4b; 5: 2: movl $1, (%r13); ret");
+SAMPLE(giving_up, "1: cmpl $0, (%rbx); jne 4f; dec %ecx; jnz 1b; movl $1, (%r12); 4: ret");
 SAMPLE(maximum, "4: mov (%rsi), %eax; 1: cmp (%rdi), %eax; jle 5f; 2: mov %eax, (%rdi);"
                 "5: add $4, %rsi; dec %ecx; jnz 4b; ret");
 SAMPLE(counting, "1: mov (%rdi), %eax; lea 1(%rax), %edx; 2: mov %edx, (%rdi); ret");
@@ -45,10 +49,20 @@ static const uint8_t *read_own(void *context, uint64_t address, size_t *size) {
     return (const uint8_t *)address;
 }
 
-static int uses_of(const struct sample *sample) {
+static struct load_use use_in(const struct sample *sample) {
     const struct load_place place = {
         read_own, NULL, (uintptr_t)sample->load, {(uintptr_t)sample->caller}, 1};
-    const struct load_use use = load_use_find(&place);
+    return load_use_find(&place);
+}
+
+static bool may_idle(const struct sample *sample) {
+    const struct load_use use = use_in(sample);
+    free(use.stores.items);
+    return use.may_idle;
+}
+
+static int uses_of(const struct sample *sample) {
+    const struct load_use use = use_in(sample);
     int uses = use.is_tested * TESTED | use.is_polled * POLLED | use.is_spin * SPIN |
                use.is_compared_and_swapped * SWAPPED;
     for (size_t i = 0; i < use.stores.count; i++) {
@@ -65,6 +79,7 @@ static void a_value_is_followed_through_slots_and_calls(void **state) {
     assert_int_equal(uses_of(&followed), TESTED);
     assert_int_equal(uses_of(&clobbered), 0);
     assert_int_equal(uses_of(&passed_on), TESTED);
+    assert_int_equal(uses_of(&returned_by_pointer), TESTED);
 }
 
 static void a_loop_polls_only_if_it_stays_at_one_place(void **state) {
@@ -78,6 +93,9 @@ static void a_loop_polls_only_if_it_stays_at_one_place(void **state) {
 static void an_update_is_told_from_a_wait(void **state) {
     (void)state;
     assert_int_equal(uses_of(&backing_off), TESTED | POLLED | SPIN | UPDATES);
+    assert_int_equal(uses_of(&giving_up), TESTED | POLLED);
+    assert_true(may_idle(&giving_up));
+    assert_false(may_idle(&working));
     assert_int_equal(uses_of(&maximum), TESTED | POLLED | UPDATES);
     assert_int_equal(uses_of(&counting), UPDATES);
     assert_int_equal(uses_of(&rejoining), TESTED);
