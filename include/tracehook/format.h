@@ -3,7 +3,8 @@
  *
  * A trace is a folder. `thread-N.log` holds thread N's records as a sequence of frames.
  * `tail-K` holds the records that some live thread has not yet turned into a frame; it is a
- * file mapping, so it outlives the process. A process that exits normally leaves no tail. */
+ * file mapping, so it outlives the process. A process that exits normally leaves no tail.
+ * A sampled trace has segments, `windows-K.log`, in place of both. */
 #ifndef TRACEHOOK_FORMAT_H
 #define TRACEHOOK_FORMAT_H
 
@@ -14,6 +15,7 @@
 #define TH_LOG_PREFIX "thread-"
 #define TH_LOG_SUFFIX ".log"
 #define TH_TAIL_PREFIX "tail-"
+#define TH_SEGMENT_PREFIX "windows-"
 
 #define TH_LINE_SHIFT 6
 #define TH_LINE_SIZE 64
@@ -134,6 +136,10 @@ enum th_kind {
     TH_ENTER = 66,
     /* address, value: memory that gets an owner. detail: enum th_ownership. */
     TH_OWN = 67,
+
+    /* The last record of a window's head. size: how many frames follow. address, value: when it
+     * began and how long it lasted, in nanoseconds of the process's life. */
+    TH_WINDOW = 72,
 };
 
 enum th_mode { TH_MODE_FULL = 0, TH_MODE_SYNC = 1, TH_MODE_SAMPLE = 2 };
@@ -339,6 +345,45 @@ struct th_tail {
     uint32_t reserved[3];
 };
 
+/* ---- Segments --------------------------------------------------------------------------- */
+
+#define TH_SEGMENT_MAGIC 0x47455348U /* "HSEG" */
+#define TH_MAX_WINDOW_CONTENT (64U << 20)
+
+/* A segment is this header, which is rewritten after each window, and then whole windows. Segments
+ * are numbered without holes, and the oldest may be gone.
+ *
+ * A window is a head, which is a frame of TH_NO_THREAD, and one frame for each thread that ran. All
+ * have the window's number as their sequence. Before TH_WINDOW, the head may have every module and
+ * then every TH_BENIGN claim; these hold until the next such head or the end of the segment.
+ *
+ * A thread's frame opens with a TH_START that only names its stack, and simply ends. TH_JOIN names
+ * no thread: it is ordered after every earlier event of the window. */
+struct th_segment {
+    uint32_t skippable_magic;
+    uint32_t skippable_size;
+    uint32_t magic;
+    uint32_t version;
+    uint64_t run;
+    uint32_t number;
+    /* enum th_gap: if set, sampling has stopped for good. */
+    uint32_t gap;
+    /* With this header. Whatever follows is still being written. */
+    uint64_t size;
+    /* Of the whole run so far: its length, and what the recorder has cost it. */
+    uint64_t elapsed_ns;
+    uint64_t cost_ns;
+    /* Of this segment. A window in which just one thread ran counts, but is not stored. */
+    uint64_t observed_ns;
+    uint64_t windows;
+    uint64_t discarded_windows;
+    uint32_t process_id;
+    char program[64];
+    /* th_checksum() of all earlier fields. */
+    uint32_t checksum;
+};
+
+_Static_assert(sizeof(struct th_segment) == 152, "on-disk size");
 _Static_assert(sizeof(struct th_record) == 32, "on-disk size");
 _Static_assert(sizeof(struct th_module) == 64, "on-disk size");
 _Static_assert(sizeof(struct th_envelope) == 48, "on-disk size");

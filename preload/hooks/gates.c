@@ -6,7 +6,9 @@
 #include "log/context.h"
 #include "log/event.h"
 #include "process/modules.h"
+#include "process/settings.h"
 #include "process/stop.h"
+#include "sample/gates.h"
 
 static void serve_event(enum th_kind kind, unsigned detail, uint64_t address, uint64_t value) {
     event_log(thread_self(), kind, detail, address, value);
@@ -48,6 +50,9 @@ static void serve_copies(const char *function, const void *source, size_t source
 }
 
 static uint32_t serve_thread_number(uint64_t handle) {
+    if (is_sampling()) {
+        return ANY_THREAD;
+    }
     lock_take(&recorder_lock);
     const uint32_t number = thread_number_of(handle);
     lock_drop(&recorder_lock);

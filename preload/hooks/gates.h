@@ -1,6 +1,6 @@
 /* The functions by which hooks reach the recorder. The translator replaces each with a call to
  * its implementation on the recorder's stack. Called natively, a gate records nothing,
- * except in sync mode: see native/gate.h. */
+ * but see native/gate.h and sample/gates.h. */
 #ifndef TRACEHOOK_HOOKS_GATES_H
 #define TRACEHOOK_HOOKS_GATES_H
 

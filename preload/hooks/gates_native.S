@@ -9,10 +9,13 @@ FUNCTION \name
 END \name
 .endm
 
-/* In sync mode, passes up to four arguments and its own address on to native_gate(). */
+/* While sampling, goes on in sample/gates.c. In sync mode, passes up to four arguments and its own
+ * address on to native_gate(). */
 .macro NATIVE_GATE name, result=0
 FUNCTION \name
         .cfi_startproc
+        cmp byte ptr [rip + sample_is_on], 0
+        jne sample_\name
         lea r8, [rip + \name]
         cmp byte ptr [rip + native_is_recording], 0
         jne native_gate

@@ -21,6 +21,7 @@ static struct redirection {
     uint64_t from;
     uint64_t to[ORIGIN_HOOK];
     bool needs_company;
+    bool is_bypass;
 } table[1U << TABLE_BITS];
 
 static struct redirection *slot_for(uint64_t pc) {
@@ -52,6 +53,7 @@ static uint64_t find_real(const struct hook *hook, const struct owners *owners) 
     switch ((enum hook_scope)hook->scope) {
     case HOOK_INTERPOSED:
     case HOOK_NATIVE:
+    case HOOK_UNLESS_FULL:
         return symbol_in(symbol_owner(owners->after_us, hook->symbol), hook->symbol, false);
     case HOOK_PROGRAM_ALLOCATOR:
     case HOOK_RUNTIME_ALLOCATOR:
@@ -84,7 +86,21 @@ static void install(const struct hook *hook, uint64_t real) {
 static void bypass(const struct hook *hook) {
     const uint64_t real = *(const uint64_t *)hook->real;
     for (enum origin origin = 0; origin < ORIGIN_HOOK && real; origin++) {
-        add((uint64_t)hook->replacement, redirect_target(real, origin), origin, false);
+        add((uint64_t)hook->replacement, real, origin, false);
+    }
+    slot_for((uint64_t)hook->replacement)->is_bypass = real != 0;
+}
+
+static bool is_bypassed(const struct hook *hook) {
+    return hook->scope == HOOK_NATIVE || hook->scope == HOOK_UNLESS_FULL;
+}
+
+void redirect_keep_for_sampling(void) {
+    for (const struct hook *hook = first_hook; hook < past_hooks; hook++) {
+        if (hook->scope == HOOK_UNLESS_FULL) {
+            struct redirection *slot = slot_for((uint64_t)hook->replacement);
+            *slot = (struct redirection){.from = slot->from};
+        }
     }
 }
 
@@ -104,17 +120,17 @@ void redirect_start(void) {
                                   .allocator = symbol_owner(first, "malloc")};
     for (const struct hook *hook = first_hook; hook < past_hooks; hook++) {
         uint64_t real = find_real(hook, &owners);
-        if (!real && (hook->scope == HOOK_INTERPOSED || hook->scope == HOOK_NATIVE)) {
+        if (!real && (hook->scope == HOOK_INTERPOSED || is_bypassed(hook))) {
             /* The C library was loaded before us. */
             real = symbol_in(owners.libc, hook->symbol, false);
         }
         memcpy(hook->real, &real, sizeof real);
-        if (real && hook->scope != HOOK_NATIVE) {
+        if (real && !is_bypassed(hook)) {
             install(hook, real);
         }
     }
     for (const struct hook *hook = first_hook; hook < past_hooks; hook++) {
-        if (hook->scope == HOOK_NATIVE) {
+        if (is_bypassed(hook)) {
             bypass(hook);
         }
     }
@@ -129,5 +145,5 @@ uint64_t redirect_target(uint64_t pc, enum origin origin) {
         (slot->needs_company && !block_is_logging())) {
         return pc;
     }
-    return slot->to[origin];
+    return slot->is_bypass ? redirect_target(slot->to[origin], origin) : slot->to[origin];
 }

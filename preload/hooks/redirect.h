@@ -13,6 +13,9 @@ enum origin { ORIGIN_PROGRAM, ORIGIN_RUNTIME, ORIGIN_HOOK, ORIGIN_COUNT };
 /* Finds the real functions. Safe before the C library has started, and to call again. */
 void redirect_start(void);
 
+/* Makes translated code run the hooks of HOOK_UNLESS_FULL too. */
+void redirect_keep_for_sampling(void);
+
 /* Takes no lock. */
 uint64_t redirect_target(uint64_t pc, enum origin origin);
 

@@ -29,20 +29,29 @@ static long install(int number, struct signal_action wanted, struct signal_actio
     if (result == 0 && previous && is_ours(previous)) {
         *previous = actions[number];
     }
-    if (result == 0 || result == -EFAULT) {
+    /* The C library may put back what it has read from the kernel outside a window. */
+    if ((result == 0 || result == -EFAULT) && !is_ours(&wanted)) {
         wanted.mask &= ~(signal_bit(SIGKILL) | signal_bit(SIGSTOP));
         actions[number] = wanted;
     }
     return result;
 }
 
+void signal_actions_adopt_one(int number) {
+    struct signal_action action = {0};
+    if (kernel_action(number, NULL, &action) == 0 && has_handler(&action) && !is_ours(&action)) {
+        install(number, action, NULL);
+    }
+}
+
 void signal_actions_adopt(void) {
     for (int number = 1; number <= SIGNAL_COUNT; number++) {
-        struct signal_action action = {0};
-        if (kernel_action(number, NULL, &action) == 0 && has_handler(&action)) {
-            install(number, action, NULL);
-        }
+        signal_actions_adopt_one(number);
     }
+}
+
+struct signal_action signal_actions_peek(int number) {
+    return actions[number > 0 && number <= SIGNAL_COUNT ? number : 0];
 }
 
 void signal_actions_give_back(void) {

@@ -17,8 +17,11 @@ static inline bool has_handler(const struct signal_action *action) {
     return action->handler > (uint64_t)SIG_IGN;
 }
 
-/* Takes over the handlers that were installed before the recorder started. */
+/* These take over handlers that were installed natively. With threads, they need recorder_lock. */
 void signal_actions_adopt(void);
+void signal_actions_adopt_one(int number);
+/* What the recorder's handler stands for, if the kernel has that. Takes no lock. */
+struct signal_action signal_actions_peek(int number);
 /* Gives the kernel the program's own handlers again. Needs recorder_lock. */
 void signal_actions_give_back(void);
 

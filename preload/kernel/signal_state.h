@@ -12,6 +12,8 @@
 struct signal_state {
     /* The thread runs outside the code cache, so its signals need no translating. */
     bool is_native;
+    /* How often it has come back into the cache. */
+    uint64_t visits;
     /* While a handler runs on the alternate stack, the kernel is told that there is none. */
     bool alternate_is_hidden;
     stack_t alternate;

@@ -6,8 +6,10 @@
 #include "kernel/signal_actions.h"
 #include "kernel/signal_queue.h"
 #include "log/context.h"
+#include "process/settings.h"
 #include "process/stop.h"
-#include "translate/cache.h"
+#include "sample/passage.h"
+#include "sample/summons.h"
 #include "translate/entry.h"
 #include "translate/recover.h"
 
@@ -18,7 +20,7 @@ enum { TRAP_FLAG = 1 << 8, DIRECTION_FLAG = 1 << 10, RESUME_FLAG = 1 << 16 };
 #define SS_AUTODISARM (1U << 31)
 
 /* Words of the frame that the kernel ignores carry our state across the handler. */
-enum { KEPT_FRAME, KEPT_DEPTH, KEPT_MUTED };
+enum { KEPT_FRAME, KEPT_DEPTH, KEPT_MUTED, KEPT_VISIT };
 
 static const uint8_t context_slot[REGISTER_COUNT] = {
     REG_RAX, REG_RCX, REG_RDX, REG_RBX, REG_RSP, REG_RBP, REG_RSI, REG_RDI,
@@ -126,7 +128,7 @@ static uint64_t show_program_state(const struct delivery *delivery) {
     struct thread *thread = delivery->thread;
     uint64_t *registers = registers_of(delivery->context);
     uint64_t pc = thread->resume;
-    if (cache_contains(pc)) {
+    if (is_translated(pc)) {
         pc = recover_program_state(thread);
     } else {
         thread->cpu.reg[R10] = thread->operand;
@@ -148,7 +150,7 @@ static void enter_handler(void *argument) {
     struct thread *thread = delivery->thread;
     ucontext_t *context = delivery->context;
     const int number = delivery->info->si_signo;
-    const bool was_translated = cache_contains(registers_of(context)[REG_RIP]);
+    const bool was_translated = is_translated(registers_of(context)[REG_RIP]);
     const uint64_t pc = show_program_state(delivery);
     const bool ended_wait =
         was_translated && pc == thread->syscall.next && thread->cpu.reg[RAX] == (uint64_t)-EINTR;
@@ -172,6 +174,7 @@ static void enter_handler(void *argument) {
     kept[KEPT_FRAME] = (uint64_t)context;
     kept[KEPT_DEPTH] = thread->contexts.depth;
     kept[KEPT_MUTED] = thread->muted;
+    kept[KEPT_VISIT] = thread->signals.visits;
     thread->muted = 0;
     context_push(&thread->contexts, (pc + 1) % TH_ADDRESS_LIMIT, thread->cpu.reg[RSP]);
     context_push(&thread->contexts, (uint64_t)gate_return, (uint64_t)context);
@@ -189,6 +192,26 @@ static void enter_handler(void *argument) {
     leave_recorder();
 }
 
+static void return_into_cache(struct thread *thread, uint64_t *registers) {
+    thread->cpu.reg[R10] = registers[REG_R10];
+    thread->cpu.reg[R11] = registers[REG_R11];
+    registers[REG_R11] = registers[REG_RIP];
+    registers[REG_RIP] = (uint64_t)cache_routes.dispatch[ORIGIN_HOOK];
+}
+
+/* The sampler's own signal: the thread returns from it into the code cache, or out of it. */
+static void answer_summons(void *argument) {
+    const struct delivery *delivery = argument;
+    struct thread *thread = delivery->thread;
+    const bool was_hidden = thread->signals.alternate_is_hidden;
+    if (passage_attend(thread, show_program_state(delivery))) {
+        return_into_cache(thread, registers_of(delivery->context));
+    } else if (was_hidden) {
+        delivery->context->uc_stack = thread->signals.alternate;
+    }
+    thread->mask_pending = false; /* The kernel sets the frame's mask. */
+}
+
 void signals_return(struct thread *thread) {
     ucontext_t *context = as_pointer(thread->cpu.reg[RSP]);
     uint64_t *registers = registers_of(context);
@@ -198,9 +221,11 @@ void signals_return(struct thread *thread) {
     }
     thread->mask_pending = false; /* The kernel sets the frame's mask. */
     const unsigned long long *kept = context->uc_mcontext.__reserved1;
-    if (kept[KEPT_FRAME] == (uint64_t)context) {
+    if (kept[KEPT_FRAME] == (uint64_t)context && kept[KEPT_VISIT] == thread->signals.visits) {
         thread->contexts.depth = (uint16_t)kept[KEPT_DEPTH];
         thread->muted = (uint32_t)kept[KEPT_MUTED];
+    } else if (is_sampling()) {
+        passage_find_callers(thread, (struct frame_registers){registers[REG_RIP], registers[REG_RSP], registers[REG_RBP]});
     }
     struct signal_state *signals = &thread->signals;
     signals->alternate_is_hidden &= is_on(&signals->alternate, registers[REG_RSP]);
@@ -212,10 +237,7 @@ void signals_return(struct thread *thread) {
                           registers[REG_RIP]);
         return;
     }
-    thread->cpu.reg[R10] = registers[REG_R10];
-    thread->cpu.reg[R11] = registers[REG_R11];
-    registers[REG_R11] = registers[REG_RIP];
-    registers[REG_RIP] = (uint64_t)cache_routes.dispatch[ORIGIN_HOOK];
+    return_into_cache(thread, registers);
     /* From here the thread must not leave the cache, so skip the rest of the service. */
     leave_recorder();
 }
@@ -224,6 +246,12 @@ void signals_leave(struct thread *thread) {
     signals_follow_stack(thread, 0);
     lock_take(&recorder_lock);
     thread->signals.is_native = true;
+    lock_drop(&recorder_lock);
+    signals_give_back_if_all_left();
+}
+
+void signals_give_back_if_all_left(void) {
+    lock_take(&recorder_lock);
     const struct thread *other = thread_first();
     while (other && other->signals.is_native) {
         other = other->next;
@@ -235,9 +263,14 @@ void signals_leave(struct thread *thread) {
 }
 
 static void forward_natively(int number, siginfo_t *info, ucontext_t *context, bool is_listed) {
+    const bool ended_wait = registers_of(context)[REG_RAX] == (uint64_t)-EINTR;
+    uint64_t mask = *mask_of(context);
+    if (is_sampling()) {
+        is_listed = summons_note_handler(ended_wait, &mask);
+    }
     const struct signal_action action = signal_actions_take(number, is_listed);
     if (has_handler(&action)) {
-        sys_set_signal_mask(handler_mask(&action, number, *mask_of(context)));
+        sys_set_signal_mask(handler_mask(&action, number, mask));
         ((void (*)(int, siginfo_t *, void *))as_pointer(action.handler))(number, info, context);
     }
 }
@@ -268,17 +301,12 @@ static void load_thread(struct thread *thread, const uint64_t *registers, bool h
     thread->resume = registers[REG_RIP];
 }
 
-void signals_receive(int number, siginfo_t *info, void *context) {
-    struct thread *thread = thread_current();
+/* Decides by where the thread was interrupted. False if the program's handler is to run natively. */
+__attribute__((noinline)) static bool take_signal(struct thread *thread, siginfo_t *info, ucontext_t *context) {
     uint64_t *registers = registers_of(context);
-    if (!thread) {
-        forward_natively(number, info, context, false);
-        return;
-    }
-    signal_queue_take_turn(thread, info);
     const uint64_t pc = registers[REG_RIP];
     if (is_within(registers[REG_RSP] - 1, thread->stack, thread->stack_top)) {
-        if (cache_contains(pc)) {
+        if (is_translated(pc)) {
             /* Just before or after a call to the recorder: the frame is on the wrong stack. */
             load_thread(thread, registers, false);
             registers[REG_RIP] = (uint64_t)leave_recorder;
@@ -286,15 +314,26 @@ void signals_receive(int number, siginfo_t *info, void *context) {
             registers[REG_RIP] = (uint64_t)light_exit;
         }
         put_off(thread, info, context);
-        return;
+        return true;
     }
-    const bool is_leaving = is_within(pc, leave_window, leave_window_end);
-    if (thread->signals.is_native && !is_leaving) {
-        forward_natively(number, info, context, true);
-        return;
-    }
-    if (!is_leaving) {
+    if (!is_within(pc, leave_window, leave_window_end)) {
+        const bool is_native = thread->signals.is_native || (is_sampling() && !is_translated(pc));
+        if (is_native && !(is_summons(info) && summons_wants_entry())) {
+            return false;
+        }
         load_thread(thread, registers, true);
     }
-    call_on_stack(enter_handler, &(struct delivery){thread, info, context}, thread->stack_top);
+    call_on_stack(is_summons(info) ? answer_summons : enter_handler,
+                  &(struct delivery){thread, info, context}, thread->stack_top);
+    return true;
+}
+
+void signals_receive(int number, siginfo_t *info, void *context) {
+    struct thread *thread = is_sampling() ? summons_find_thread(info) : thread_current();
+    if (thread && !is_summons(info)) {
+        signal_queue_take_turn(thread, info);
+    }
+    if (!(thread && take_signal(thread, info, context)) && !is_summons(info)) {
+        forward_natively(number, info, context, thread != NULL);
+    }
 }

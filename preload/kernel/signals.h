@@ -27,5 +27,7 @@ void signals_follow_stack(struct thread *thread, uint64_t stack_pointer);
 
 /* The thread leaves the code cache for good. */
 void signals_leave(struct thread *thread);
+/* Once recording has stopped: gives the kernel the program's handlers, if no thread is left. */
+void signals_give_back_if_all_left(void);
 
 #endif

@@ -1,6 +1,7 @@
 #include "log/event.h"
 
 #include "log/context.h"
+#include "sample/claims.h"
 
 void event_log_record(struct thread *thread, struct th_record record) {
     stream_put_event(&thread->stream, record);
@@ -8,6 +9,9 @@ void event_log_record(struct thread *thread, struct th_record record) {
         filter_clear(&thread->filter);
     } else if (record.kind == TH_FREE || record.kind == TH_MAP || record.kind == TH_UNMAP ||
                record.kind == TH_FRESH || record.kind == TH_BENIGN) {
+        if (record.kind == TH_BENIGN && !(record.detail & TH_REVOKED)) {
+            claims_add(record.address, record.value);
+        }
         filter_forget(&thread->filter, record.address,
                       record.value ? record.value : TH_ADDRESS_LIMIT);
     } else if (record.kind == TH_ALLOC) {

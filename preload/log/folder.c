@@ -219,6 +219,43 @@ bool folder_write_log(uint32_t thread, uint64_t offset, const void *data, size_t
     return charge(size) && report_write(submit(&request));
 }
 
+/* A new segment appears whole, and the header never promises more than the file holds. So a copy
+ * can be taken at any time. */
+static long update_segment(int directory, const struct file_request *request) {
+    const struct segment_update *update = request->data;
+    struct file_request other = {.name = "unfinished"};
+    const struct th_segment *header = update->header;
+    const long file = open_file(directory, request->offset ? request : &other);
+    if (file < 0) {
+        return file;
+    }
+    long result = write_all(file, update->data, header->size - update->size, update->size);
+    result = result ? result : write_all(file, (const uint8_t *)header, 0, sizeof *header);
+    SYS(SYS_close, file);
+    if (!request->offset) {
+        result = result ? result : SYS(SYS_renameat, directory, other.name, directory, request->name);
+        SYS(SYS_unlinkat, directory, other.name);
+    }
+    return result;
+}
+
+static long replace_segments(int directory, const struct file_request *request) {
+    const struct segment_update *update = request->data;
+    struct file_request old;
+    for (uint32_t i = 0; i < update->removed_count; i++) {
+        set_name(&old, TH_SEGMENT_PREFIX, update->first_removed + i, TH_LOG_SUFFIX);
+        SYS(SYS_unlinkat, directory, old.name);
+    }
+    return update_segment(directory, request);
+}
+
+bool folder_update_segment(const struct segment_update *update) {
+    struct file_request request = {
+        .work = replace_segments, .data = update, .offset = !update->is_new};
+    set_name(&request, TH_SEGMENT_PREFIX, update->header->number, TH_LOG_SUFFIX);
+    return report_write(submit(&request));
+}
+
 /* Claims the disk space now: a store into a hole on a full disk would raise SIGBUS. */
 static long allocate(long file, uint64_t offset, uint64_t size) {
     static const uint8_t zeros[PAGE_BYTES];

@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
-#include <stdint.h>
+#include <tracehook/format.h>
 
 /* Starts this process's trace. Also called in the child of a fork, which falls back on its
  * parent's pinned folder if it can no longer write to the usual place. */
@@ -14,6 +14,19 @@ uint64_t folder_run(void);
 
 /* Writes at `offset` of the thread's log; offset 0 creates it. */
 bool folder_write_log(uint32_t thread, uint64_t offset, const void *data, size_t size);
+
+struct segment_update {
+    const struct th_segment *header;
+    bool is_new;
+    /* Goes at the end, and is counted in the header. */
+    const void *data;
+    size_t size;
+    /* The segments that make room for it. */
+    uint32_t first_removed;
+    uint32_t removed_count;
+};
+
+bool folder_update_segment(const struct segment_update *update);
 
 /* Creates tail `number` with `size` bytes on disk, and maps `span` bytes of it. The mapping holds
  * the file's lock, and children do not inherit it. */

@@ -94,8 +94,8 @@ static void compress(void *argument) {
     workspace->envelope.content_size = content_size;
 }
 
-static bool write_with(struct workspace *workspace, struct stream *stream,
-                       const struct th_record *records, uint32_t count) {
+/* Leaves the envelope and the frame side by side in the workspace. Returns their size, or 0. */
+static size_t pack_with(struct workspace *workspace, const struct frame_content *content) {
     struct th_envelope *envelope = &workspace->envelope;
     *envelope = (struct th_envelope){
         .skippable_magic = TH_ZSTD_SKIPPABLE_MAGIC,
@@ -103,21 +103,38 @@ static bool write_with(struct workspace *workspace, struct stream *stream,
         .magic = TH_LOG_MAGIC,
         .version = TH_FORMAT_VERSION,
         .run = folder_run(),
-        .thread = stream->thread,
-        .sequence = stream->sequence,
+        .thread = content->thread,
+        .sequence = content->sequence,
     };
-    struct compression job = {.workspace = workspace, .records = records, .count = count};
+    struct compression job = {.workspace = workspace, .records = content->records, .count = content->count};
     call_saving_vectors(compress, &job);
     if (job.failed) {
         stop_recording(TH_GAP_WRITE_FAILED, "cannot compress the log", 0);
-        return false;
+        return 0;
     }
     envelope->frame_checksum = th_checksum(workspace->frame, envelope->frame_size);
     envelope->envelope_checksum =
         th_checksum(envelope, offsetof(struct th_envelope, envelope_checksum));
+    return sizeof *envelope + envelope->frame_size;
+}
 
-    const size_t size = sizeof *envelope + envelope->frame_size;
-    if (!folder_write_log(stream->thread, stream->log_size, envelope, size)) {
+bool frame_pack(const struct frame_content *content, frame_sink *sink, void *destination) {
+    const unsigned index = take_workspace();
+    if (!workspaces[index]) {
+        workspaces[index] = pages_take(sizeof(struct workspace));
+    }
+    if (!workspaces[index]) {
+        stop_recording(TH_GAP_OUT_OF_MEMORY, "cannot compress the log", ENOMEM);
+    }
+    const size_t size = workspaces[index] ? pack_with(workspaces[index], content) : 0;
+    const bool is_taken = size && sink(destination, &workspaces[index]->envelope, size);
+    workspace_taken[index] = false;
+    return is_taken;
+}
+
+static bool append_to_log(void *destination, const void *frame, size_t size) {
+    struct stream *stream = destination;
+    if (!folder_write_log(stream->thread, stream->log_size, frame, size)) {
         return false;
     }
     stream->log_size += size;
@@ -126,16 +143,8 @@ static bool write_with(struct workspace *workspace, struct stream *stream,
 }
 
 bool frame_write(struct stream *stream, const struct th_record *records, uint32_t count) {
-    const unsigned index = take_workspace();
-    if (!workspaces[index]) {
-        workspaces[index] = pages_take(sizeof(struct workspace));
-    }
-    if (!workspaces[index]) {
-        stop_recording(TH_GAP_OUT_OF_MEMORY, "cannot compress the log", ENOMEM);
-    }
-    const bool written = workspaces[index] && write_with(workspaces[index], stream, records, count);
-    workspace_taken[index] = false;
-    return written;
+    return frame_pack(&(struct frame_content){stream->thread, stream->sequence, records, count},
+                      append_to_log, stream);
 }
 
 void frame_after_fork(void) {

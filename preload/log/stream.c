@@ -4,7 +4,9 @@
 #include "base/sys.h"
 #include "log/folder.h"
 #include "log/frame.h"
+#include "process/settings.h"
 #include "process/stop.h"
+#include "sample/window.h"
 
 #include <string.h>
 
@@ -59,6 +61,36 @@ bool stream_open(struct stream *stream) {
     return true;
 }
 
+bool stream_open_in_memory(struct stream *stream) {
+    stream->tail = spare_count ? spare_tails[--spare_count]
+                               : (struct tail_file){pages_take(TAIL_SPAN), .size = TAIL_SPAN};
+    if (stream->tail.header) {
+        stream->tail.header->thread = TH_NO_THREAD;
+    }
+    return stream->tail.header;
+}
+
+void stream_restart_in_memory(struct stream *stream) {
+    empty_tail(stream);
+    stream->capacity = capacity_of(&stream->tail) / 2;
+}
+
+/* The second half is for what the thread logs until the window has closed. */
+static bool make_room_in_memory(struct stream *stream, uint32_t records) {
+    if (!stream->capacity) {
+        return false;
+    }
+    if (stream->capacity < capacity_of(&stream->tail)) {
+        stream->capacity = capacity_of(&stream->tail);
+        window_hurry();
+    }
+    if (stream->count + records > stream->capacity) {
+        window_spoil();
+        return false;
+    }
+    return true;
+}
+
 void stream_abandon(struct stream *stream) {
     if (stream->capacity) {
         stream->tail.header->gap = stop_reason;
@@ -100,6 +132,9 @@ static bool grow_or_flush(struct stream *stream) {
 }
 
 bool stream_make_room(struct stream *stream, uint32_t records) {
+    if (is_sampling()) {
+        return make_room_in_memory(stream, records);
+    }
     lock_take(&stream->lock);
     while (stream->capacity && stream->count + records > stream->capacity) {
         if (stop_reason || !grow_or_flush(stream)) {

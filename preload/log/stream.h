@@ -88,8 +88,13 @@ void stream_put_event(struct stream *stream, struct th_record record);
 /* Notes that the thread goes on unobserved, and closes the stream. */
 void stream_abandon(struct stream *stream);
 
+/* Empties a tail that is in memory. */
+void stream_restart_in_memory(struct stream *stream);
+
 /* These need recorder_lock. */
 bool stream_open(struct stream *stream);
+/* For sample mode: the tail is no file, and takes nothing until it is restarted. */
+bool stream_open_in_memory(struct stream *stream);
 /* Keeps the tail of a finished stream for another thread. */
 void stream_release_tail(struct stream *stream);
 void stream_after_fork(void);

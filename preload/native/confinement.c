@@ -1,10 +1,13 @@
-/* In sync mode, the calls that kernel/confinement.h must hear of are seen at their wrappers. */
+/* In sync and sample mode, the calls that kernel/confinement.h must hear of are seen at their wrappers. */
 #include "kernel/confinement.h"
 
 #include "base/sys.h"
 #include "hooks/hook.h"
 #include "native/lifetime.h"
+#include "process/settings.h"
 #include "process/stop.h"
+#include "sample/lifetime.h"
+#include "sample/parking.h"
 
 #include <linux/prctl.h>
 
@@ -19,11 +22,15 @@ static void prepare(void *call) {
 
 __attribute__((noinline)) static void announce(uint64_t number, uint64_t a, uint64_t b,
                                                uint64_t c) {
+    struct syscall_state call = {.number = number, .argument = {a, b, c}};
+    if (is_sampling()) {
+        sample_confine(&call);
+        return;
+    }
     struct thread *thread = native_thread();
     /* A vfork child confines only itself. */
     if (thread && thread_current() == thread) {
-        native_run(thread, prepare,
-                   &(struct syscall_state){.number = number, .argument = {a, b, c}});
+        native_run(thread, prepare, &call);
     }
 }
 
@@ -48,5 +55,11 @@ INTERPOSE_NATIVELY(long, syscall,
     if ((uint32_t)number == SYS_seccomp || (uint32_t)number == SYS_pivot_root) {
         announce((uint32_t)number, a, b, c);
     }
-    return REAL(syscall)(number, a, b, c, d, e, f);
+    if ((uint32_t)number != SYS_futex) {
+        return REAL(syscall)(number, a, b, c, d, e, f);
+    }
+    sample_park();
+    const long result = REAL(syscall)(number, a, b, c, d, e, f);
+    sample_wake_after_unseen_order();
+    return result;
 }

@@ -7,6 +7,8 @@
 #include "native/lifetime.h"
 #include "native/unwind.h"
 #include "process/modules.h"
+#include "process/settings.h"
+#include "sample/lifetime.h"
 
 #include <dlfcn.h>
 
@@ -15,10 +17,16 @@
  * are opened later stay nameless. */
 static int (*find_object)(void *address, struct dl_find_object *result);
 
-void libraries_start(void) {
+bool libraries_start(void) {
     static const char name[] = "_dl_find_object";
     find_object = (__typeof__(find_object))as_pointer(
         symbol_in(symbol_owner(_r_debug.r_map, name), name, false));
+    return find_object;
+}
+
+bool libraries_contain(uint64_t address) {
+    struct dl_find_object found;
+    return find_object && find_object(as_pointer(address), &found) == 0;
 }
 
 static bool find_module(uint64_t address, struct dl_phdr_info *info) {
@@ -47,10 +55,13 @@ void libraries_notice(struct thread *thread, uint64_t address) {
     lock_drop(&recorder_lock);
 }
 
-static bool is_loaded(uint64_t start) {
+static bool is_loaded(const struct module *module) {
     struct dl_find_object found;
-    return !find_object || find_object(as_pointer(start), &found) == 0;
+    return !find_object || (find_object(as_pointer(module->start), &found) == 0 &&
+                            (uint64_t)found.dlfo_eh_frame == module->unwind_index);
 }
+
+void libraries_forget_closed(void) { modules_unload_missing(NULL, is_loaded); }
 
 static void forget_closed_libraries(void *thread) {
     lock_take(&recorder_lock);
@@ -59,8 +70,12 @@ static void forget_closed_libraries(void *thread) {
     lock_drop(&recorder_lock);
 }
 
-INTERPOSE_NATIVELY(int, dlclose, (void *library)) {
+INTERPOSE_UNLESS_FULL(int, dlclose, (void *library)) {
+    const bool is_held = sample_hold();
     const int result = REAL(dlclose)(library);
+    if (is_sampling()) {
+        sample_follow_dlclose(is_held);
+    }
     struct thread *thread = native_thread();
     if (thread) {
         native_run(thread, forget_closed_libraries, thread);

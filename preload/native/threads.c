@@ -4,6 +4,8 @@
 #include "native/lifetime.h"
 #include "native/unwind.h"
 #include "process/process.h"
+#include "process/settings.h"
+#include "sample/births.h"
 
 #include <limits.h>
 
@@ -111,6 +113,9 @@ static void add_child(void *argument) {
 
 __attribute__((noinline)) struct birth native_expect_thread(thread_routine *routine, void *argument,
                                                             size_t stack_size) {
+    if (is_sampling()) {
+        return births_expect(routine, argument, stack_size);
+    }
     struct creation creation = {native_thread(),
                                 CALLER_REGISTERS(),
                                 stack_size,
@@ -142,7 +147,9 @@ static void settle(void *argument) {
 }
 
 void native_settle_birth(const struct birth *birth, const pthread_t *handle) {
-    if (birth->child) {
+    if (is_sampling()) {
+        births_settle(birth, handle);
+    } else if (birth->child) {
         native_run(native_self, settle, &(struct settlement){birth, handle});
     }
 }

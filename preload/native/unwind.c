@@ -4,6 +4,7 @@
 #include "log/context.h"
 #include "native/frame_rules.h"
 #include "native/libraries.h"
+#include "translate/entry.h"
 
 #include <ucontext.h>
 
@@ -128,4 +129,36 @@ bool unwind_quickly(struct thread *thread, struct frame_registers from) {
 
 void unwind_thoroughly(struct thread *thread, struct frame_registers from) {
     unwind(thread, from, true);
+}
+
+/* A stub of the procedure linkage table has rules that we cannot read, and no frame. */
+static struct frame_rule rule_when_interrupted(uint64_t pc, struct frame_rule rule) {
+    enum { INDIRECT_JUMP = 0x25ff };
+    const bool is_stub = rule.kind == FRAME_LAST && sys_is_readable(pc, sizeof(uint64_t)) &&
+                         *(const uint16_t *)as_pointer(pc) == INDIRECT_JUMP;
+    return is_stub ? (struct frame_rule){.kind = FRAME_FROM_RSP, .words = 1} : rule;
+}
+
+static struct frame_rule rule_at(struct thread *thread, uint64_t pc) {
+    struct frame_rule rule;
+    return recall_rule(pc, &rule) ? rule : learn_rule(thread, pc);
+}
+
+void unwind_into_shadow_stack(struct thread *thread, struct frame_registers frame) {
+    enum { MOST_FRAMES = 256 };
+    struct frame_registers callers[MOST_FRAMES];
+    struct window window = {0};
+    uint32_t count = 0;
+    struct frame_rule rule = rule_when_interrupted(frame.pc, rule_at(thread, frame.pc));
+    while (count < MOST_FRAMES && leave_frame(&window, rule, &frame) && frame.pc &&
+           frame.pc < TH_ADDRESS_LIMIT) {
+        rule = rule_at(thread, frame.pc - 1);
+        callers[count] = frame;
+        /* As under the translator, a handler's return address is a frame of ours. */
+        callers[count++].pc = rule.kind == FRAME_SIGNAL ? (uint64_t)gate_return : frame.pc;
+    }
+    context_empty(&thread->contexts);
+    while (count--) {
+        context_push(&thread->contexts, callers[count].pc, callers[count].rsp);
+    }
 }

@@ -23,6 +23,9 @@ struct frame_registers {
 bool unwind_quickly(struct thread *thread, struct frame_registers from);
 /* The same, reading rules and logging new modules as needed. Recorder code. */
 void unwind_thoroughly(struct thread *thread, struct frame_registers from);
+/* For a thread that enters the code cache at `from.pc`, which need not follow a call: gives it the
+ * frames that it will return through. Recorder code, with the vector state saved. */
+void unwind_into_shadow_stack(struct thread *thread, struct frame_registers from);
 /* When code has been unloaded. Needs recorder_lock. */
 void unwind_forget(void);
 

@@ -16,5 +16,7 @@
 #define SERVICE_NONE 0
 #define SERVICE_READ 1
 #define SERVICE_WRITE 2
+#define SERVICE_ATTEND 3
+#define SERVICE_FINISH_OUTSIDE_CALL 4
 
 #endif

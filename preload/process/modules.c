@@ -5,7 +5,10 @@
 #include "base/text.h"
 #include "log/context.h"
 #include "log/event.h"
+#include "native/unwind.h"
+#include "process/settings.h"
 #include "process/stop.h"
+#include "sample/window.h"
 #include "translate/regions.h"
 
 #include <errno.h>
@@ -19,6 +22,7 @@ enum { MAX_MODULES = 8192, DESCRIPTION_BYTES = sizeof(struct th_module) + PATH_M
 
 static struct module modules[MAX_MODULES];
 static size_t module_count;
+static uint64_t change_count;
 
 struct span {
     _Atomic uint64_t start;
@@ -80,13 +84,16 @@ static void measure(struct module *module, const struct dl_phdr_info *info) {
     include_call_table(module, dynamic, info->dlpi_addr);
 }
 
+/* Between windows, the C library swaps its converters unseen for others of the same shape. As
+ * writable code, they are checked each time that they run. */
 static void announce_code(const struct dl_phdr_info *info) {
+    const bool may_change = is_sampling() && text_contains(info->dlpi_name, "/gconv/");
     for (const Elf64_Phdr *segment = info->dlpi_phdr; segment < info->dlpi_phdr + info->dlpi_phnum;
          segment++) {
         const uint64_t from = info->dlpi_addr + segment->p_vaddr;
         if (segment->p_type == PT_LOAD && segment->p_flags & PF_X) {
             regions_set(from & ~(PAGE_BYTES - 1), round_up(from + segment->p_memsz, PAGE_BYTES),
-                        PROT_EXEC | PROT_READ | (segment->p_flags & PF_W ? PROT_WRITE : 0));
+                        PROT_EXEC | PROT_READ | (segment->p_flags & PF_W || may_change ? PROT_WRITE : 0));
         }
     }
 }
@@ -181,7 +188,7 @@ static void classify(struct module *module, const char *path) {
     }
 }
 
-static void log_load(struct thread *thread, const struct module *module) {
+static void log_load(struct stream *stream, const struct module *module) {
     static const uint8_t roles[ORIGIN_COUNT] = {[ORIGIN_PROGRAM] = TH_MODULE_PROGRAM,
                                                 [ORIGIN_RUNTIME] = TH_MODULE_RUNTIME,
                                                 [ORIGIN_HOOK] = TH_MODULE_OWN};
@@ -190,7 +197,7 @@ static void log_load(struct thread *thread, const struct module *module) {
                                      .size = module->description_size,
                                      .address = module->start,
                                      .value = module->end - module->start};
-    stream_put_with_payload(&thread->stream, record, module->description);
+    stream_put_with_payload(stream, record, module->description);
 }
 
 void modules_notice(struct thread *thread, const struct dl_phdr_info *info) {
@@ -208,8 +215,13 @@ void modules_notice(struct thread *thread, const struct dl_phdr_info *info) {
     classify(&module, info->dlpi_name);
     modules[module_count++] = module;
     announce_code(info);
-    log_load(thread, &module);
-    thread->loaded_module = true;
+    change_count++;
+    if (thread) {
+        thread->loaded_module = true;
+    }
+    if (thread && !is_sampling()) {
+        log_load(&thread->stream, &module);
+    }
 }
 
 void modules_unload(struct thread *thread, uint64_t start, uint64_t end) {
@@ -218,9 +230,17 @@ void modules_unload(struct thread *thread, uint64_t start, uint64_t end) {
         if (module->start < start || module->start >= end) {
             continue;
         }
-        event_log_record(thread, (struct th_record){.kind = TH_MODULE_UNLOAD,
-                                                    .address = module->start,
-                                                    .value = module->end - module->start});
+        change_count++;
+        if (is_sampling()) {
+            /* A window has one list of modules. */
+            window_spoil();
+            regions_set(module->start, module->end, PROT_NONE);
+            unwind_forget();
+        } else {
+            event_log_record(thread, (struct th_record){.kind = TH_MODULE_UNLOAD,
+                                                        .address = module->start,
+                                                        .value = module->end - module->start});
+        }
         if (own_spans[1].start == module->start) {
             own_spans[1].end = 0;
         }
@@ -233,19 +253,21 @@ void modules_unload(struct thread *thread, uint64_t start, uint64_t end) {
     }
 }
 
-void modules_unload_missing(struct thread *thread, bool (*is_loaded)(uint64_t start)) {
+void modules_unload_missing(struct thread *thread, bool (*is_loaded)(const struct module *module)) {
     for (size_t i = module_count; i-- > 0;) {
-        if (!is_loaded(modules[i].start)) {
+        if (!is_loaded(&modules[i])) {
             modules_unload(thread, modules[i].start, modules[i].end);
         }
     }
 }
 
-void modules_log_all(struct thread *thread) {
+void modules_log_all(struct stream *stream) {
     for (size_t i = 0; i < module_count; i++) {
-        log_load(thread, &modules[i]);
+        log_load(stream, &modules[i]);
     }
 }
+
+uint64_t modules_change_count(void) { return change_count; }
 
 const struct module *modules_find(uint64_t address) {
     static size_t latest;

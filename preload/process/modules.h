@@ -24,14 +24,16 @@ struct module {
     enum origin origin;
 };
 
-/* Adds and logs the module unless it is known. */
+/* Adds and logs the module unless it is known. In sample mode these log nothing, and `thread` may be NULL. */
 void modules_notice(struct thread *thread, const struct dl_phdr_info *info);
 /* Forgets and logs the modules that start in the range. */
 void modules_unload(struct thread *thread, uint64_t start, uint64_t end);
 /* The same for those that the loader no longer has. */
-void modules_unload_missing(struct thread *thread, bool (*is_loaded)(uint64_t start));
-/* For the new log of a forked child. */
-void modules_log_all(struct thread *thread);
+void modules_unload_missing(struct thread *thread, bool (*is_loaded)(const struct module *module));
+/* For the new log of a forked child, or the head of a window. */
+void modules_log_all(struct stream *stream);
+/* Rises with each load and unload. */
+uint64_t modules_change_count(void);
 
 /* Valid until the lock is dropped. */
 const struct module *modules_find(uint64_t address);

@@ -11,6 +11,7 @@
 #include "process/modules.h"
 #include "process/settings.h"
 #include "process/stop.h"
+#include "sample/lifetime.h"
 #include "translate/cache.h"
 #include "translate/decode.h"
 #include "translate/entry.h"
@@ -60,12 +61,11 @@ static bool open_trace(struct thread *thread, bool is_forked) {
     return true;
 }
 
-static void measure_first_stack(struct thread *thread, char **argv) {
+static void measure_first_stack(char **argv, uint64_t *base, uint64_t *size) {
     struct rlimit limit = {0};
     SYS(SYS_prlimit64, 0, RLIMIT_STACK, 0, &limit);
-    thread->stack_size =
-        limit.rlim_cur < LARGEST_FIRST_STACK ? limit.rlim_cur : LARGEST_FIRST_STACK;
-    thread->stack_base = round_up((uint64_t)argv, PAGE_BYTES) - thread->stack_size;
+    *size = limit.rlim_cur < LARGEST_FIRST_STACK ? limit.rlim_cur : LARGEST_FIRST_STACK;
+    *base = round_up((uint64_t)argv, PAGE_BYTES) - *size;
 }
 
 static int notice_module(struct dl_phdr_info *info, size_t size, void *thread) {
@@ -79,13 +79,20 @@ bool process_start(int argc, char **argv, char **environment) {
     if (!settings_read(argc > 0 ? argv[0] : NULL, environment) || !machine_is_supported()) {
         return false;
     }
+    if (is_sampling()) {
+        struct span stack;
+        measure_first_stack(argv, &stack.base, &stack.size);
+        dl_iterate_phdr(notice_module, NULL);
+        sample_start(stack);
+        return false;
+    }
     struct thread *thread = thread_new();
     if (!thread) {
         stop_recording(TH_GAP_OUT_OF_MEMORY, "cannot start", ENOMEM);
         return false;
     }
     thread_adopt(thread);
-    measure_first_stack(thread, argv);
+    measure_first_stack(argv, &thread->stack_base, &thread->stack_size);
     if (!open_trace(thread, false)) {
         return false;
     }
@@ -115,7 +122,7 @@ void process_restart_after_fork(struct thread *thread) {
     context_forget(&thread->contexts);
     thread->signals.held_count = 0;
     if (!stop_reason && open_trace(thread, true)) {
-        modules_log_all(thread);
+        modules_log_all(&thread->stream);
     }
     recorder_lock = (struct lock){0};
 }

@@ -45,10 +45,27 @@ static bool read_mode(const char *value) {
         settings.mode = TH_MODE_FULL;
     } else if (text_equals(value, "sync")) {
         settings.mode = TH_MODE_SYNC;
+    } else if (text_equals(value, "sample")) {
+        settings.mode = TH_MODE_SAMPLE;
     } else {
-        return reject("TRACEHOOK_MODE", value, "full or sync");
+        return reject("TRACEHOOK_MODE", value, "full, sample or sync");
     }
     return true;
+}
+
+static bool read_budget(const char *value) {
+    enum { DEFAULT_PERCENT = 2, MOST_PERCENT = 1000000 };
+    const char *rest = value;
+    const uint64_t whole = *value ? text_parse_number(&rest, 10) : DEFAULT_PERCENT;
+    settings.budget = (whole < MOST_PERCENT ? whole : MOST_PERCENT) * BUDGET_PER_PERCENT;
+    if (*rest == '.') {
+        for (uint64_t unit = BUDGET_PER_PERCENT / 10; *++rest >= '0' && *rest <= '9'; unit /= 10) {
+            settings.budget += (uint64_t)(*rest - '0') * unit;
+        }
+    }
+    rest += *rest == '%';
+    return (!*rest && settings.budget) ||
+           reject("TRACEHOOK_BUDGET", value, "a percentage of at least 0.001, such as 2 or 0.5");
 }
 
 static bool read_max_size(const char *value) {
@@ -101,6 +118,7 @@ bool settings_read(const char *program, char **environment) {
     struct text name = text_in(settings.program, sizeof settings.program);
     text_add(&name, program && *text_base_name(program) ? text_base_name(program) : "program");
     return read_mode(value_of(environment, "TRACEHOOK_MODE=")) &&
+           (!is_sampling() || read_budget(value_of(environment, "TRACEHOOK_BUDGET="))) &&
            read_max_size(value_of(environment, "TRACEHOOK_MAX_SIZE=")) &&
            read_directory(environment);
 }

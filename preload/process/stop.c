@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "log/private_files.h"
 #include "process/settings.h"
+#include "sample/window.h"
 
 #include <unistd.h>
 
@@ -15,6 +16,11 @@ static long write_warning(void *argument) {
 }
 
 void stop_recording(enum th_gap reason, const char *cause, long error) {
+    if (is_sampling() && reason == TH_GAP_UNTRANSLATABLE) {
+        /* The next window may well find the program elsewhere. */
+        window_spoil();
+        return;
+    }
     enum th_gap recording = TH_GAP_NONE;
     if (!atomic_compare_exchange_strong(&stop_reason, &recording, reason)) {
         return;

@@ -4,6 +4,7 @@
 #include "base/sys.h"
 #include "log/context.h"
 #include "process/layout.h"
+#include "process/settings.h"
 
 #include <asm/prctl.h>
 #include <string.h>
@@ -71,7 +72,7 @@ static struct thread *map_state(void) {
 }
 
 struct thread *thread_new(void) {
-    if (next_number == TH_MAX_THREADS) {
+    if (next_number == TH_MAX_THREADS && !is_sampling()) {
         return NULL;
     }
     struct thread *thread = reuse_state();
@@ -85,7 +86,7 @@ struct thread *thread_new(void) {
     filter_restart(&thread->filter);
     thread->self = thread;
     thread->stack_top = thread->stack + sizeof thread->stack;
-    thread->stream.thread = next_number++;
+    thread->stream.thread = is_sampling() ? TH_NO_THREAD : next_number++;
     thread->next = listed;
     if (listed) {
         listed->previous = thread;
@@ -147,3 +148,5 @@ uint32_t thread_number_of(uint64_t handle) {
 }
 
 bool thread_has_company(void) { return next_number > 1; }
+
+void thread_set_company(bool has_company) { next_number = has_company ? 2 : 1; }

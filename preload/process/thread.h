@@ -109,5 +109,7 @@ uint32_t thread_number_of(uint64_t handle);
 
 /* Whether this process has ever had a second thread. Needs no lock. */
 bool thread_has_company(void);
+/* For sample mode, where a thread gets a state only once it is observed. */
+void thread_set_company(bool has_company);
 
 #endif

@@ -12,6 +12,9 @@ enum service {
     /* A site and an address. */
     SERVE_READ = SERVICE_READ,
     SERVE_WRITE = SERVICE_WRITE,
+    /* Only in sample mode: see sample/stubs.h. */
+    SERVE_ATTEND = SERVICE_ATTEND,
+    SERVE_FINISH_OUTSIDE_CALL = SERVICE_FINISH_OUTSIDE_CALL,
     /* A struct link, an enum origin or a struct block; and the address to go on at. */
     SERVE_LINK,
     SERVE_LOOKUP,
@@ -35,6 +38,8 @@ enum service {
 /* Saves the registers, calls serve() and ends in leave_recorder(). */
 void enter_recorder(void);
 void serve(struct thread *thread);
+/* The same, without regard to windows or to a stop. */
+void serve_request(struct thread *thread);
 
 /* Sets the pending signal mask, loads all registers from the thread and jumps to `resume`. From
  * leave_window on, the thread's state is whole and the stack is the program's. */

@@ -1,6 +1,7 @@
 #include "translate/recover.h"
 
 #include "kernel/syscalls.h"
+#include "sample/passage.h"
 #include "translate/cache.h"
 #include "translate/cold.h"
 #include "translate/decode.h"
@@ -80,6 +81,9 @@ static void recover_registers(struct thread *thread, unsigned deviations) {
 }
 
 uint64_t recover_program_state(struct thread *thread) {
+    if (is_in_outside_call(thread->resume)) {
+        return passage_recover_call(thread);
+    }
     const struct point point = point_at(thread->resume);
     recover_registers(thread, point.deviations);
     if (point.deviations & EXTRA_FRAME) {

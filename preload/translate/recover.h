@@ -8,6 +8,8 @@
 
 #include "hooks/redirect.h"
 #include "process/thread.h"
+#include "sample/stubs.h"
+#include "translate/cache.h"
 
 /* How the machine's state differs from the program's. A stack pointer into the recorder's stack
  * needs no flag: the program's is then in the thread's `cpu`. */
@@ -40,6 +42,11 @@ void recover_clear(void);
 bool recover_make_room(size_t points);
 /* Describes the code that is emitted from now on. */
 void mark(uint64_t pc, unsigned deviations);
+
+/* Whether the thread is running translated at this address. Takes no lock. */
+static inline bool is_translated(uint64_t address) {
+    return cache_contains(address) || is_in_outside_call(address);
+}
 
 /* The thread was about to run `resume` in the code cache, with its registers in `cpu` and the real
  * r10 and r11 in `operand` and `target`. Turns `cpu` into the program's state, logs what was still

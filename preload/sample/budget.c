@@ -1,0 +1,57 @@
+#include "sample/budget.h"
+
+#include "base/memory.h"
+#include "log/folder.h"
+#include "process/settings.h"
+#include "sample/clocks.h"
+
+#include <stdatomic.h>
+
+/* Short windows disturb least. Long ones catch rarer races, and reach from one tick to the next. */
+#define SHORTEST_QUOTA (250 * MICROSECOND)
+#define DOUBLINGS 4U
+/* Mapping the code cache and the compressor, before the first window. */
+#define COST_OF_STARTING (1500 * MICROSECOND)
+/* The rest is for what cannot be timed: the hooks, and the caches that a window leaves cold. */
+#define PERCENT_SPENT 75
+
+static _Atomic uint64_t total_cost;
+static uint64_t saved;
+static uint64_t quota;
+static unsigned doublings;
+static uint64_t seed;
+
+static uint64_t random_below(uint64_t limit) {
+    seed = hash_word(seed ^ seed >> 29) + 1;
+    return (uint64_t)((unsigned __int128)seed * limit >> 64);
+}
+
+void budget_draw_quota(bool was_discarded) {
+    doublings = was_discarded ? doublings / 2 : doublings + (doublings < DOUBLINGS);
+    quota = SHORTEST_QUOTA << random_below(doublings);
+    quota += random_below(quota);
+}
+
+void budget_start(void) {
+    seed = folder_run();
+    total_cost = saved = 0;
+    doublings = DOUBLINGS;
+    budget_draw_quota(false);
+}
+
+uint64_t budget_quota(void) { return quota; }
+
+void budget_charge(uint64_t cost) { total_cost += cost; }
+
+uint64_t budget_total_cost(void) { return total_cost; }
+
+uint64_t budget_next_pause(void) {
+    const uint64_t needed = total_cost + quota + (saved ? 0 : COST_OF_STARTING);
+    if (needed <= saved) {
+        return 0;
+    }
+    const uint64_t mean =
+        (needed - saved) * 100 * BUDGET_PER_PERCENT / settings.budget * 100 / PERCENT_SPENT;
+    saved = needed;
+    return mean * 3 / 4 + random_below(mean / 2);
+}

@@ -1,0 +1,113 @@
+/* Hooks for what the program changes natively and a window must know: its signal handlers, the
+ * protection of its code, and what its epoll events stand for. */
+#include "hooks/hook.h"
+#include "kernel/channels.h"
+#include "kernel/signal_actions.h"
+#include "kernel/signals.h"
+#include "native/libraries.h"
+#include "process/stop.h"
+#include "sample/lifetime.h"
+#include "sample/parking.h"
+#include "translate/regions.h"
+
+#include <pthread.h>
+#include <string.h>
+#include <sys/epoll.h>
+
+enum { CANCELLATION_SIGNAL = 32 };
+
+static void adopt_handler(void *number) {
+    lock_take(&recorder_lock);
+    signal_actions_adopt_one(*(const int *)number);
+    lock_drop(&recorder_lock);
+}
+
+static void follow_handler(int number) {
+    if (sampler.has_members && !stop_reason) {
+        sample_run(adopt_handler, &number);
+        sample_wake();
+    }
+}
+
+static bool is_ours(sighandler_t handler) { return (uint64_t)handler == (uint64_t)signals_receive; }
+
+#define SIGACTION_HOOK(name)                                                                       \
+    INTERPOSE_NATIVELY(int, name,                                                                  \
+                       (int number, const struct sigaction *wanted, struct sigaction *previous)) { \
+        return change_action(REAL(name), number, wanted, previous);                                \
+    }
+
+typedef int action_changer(int number, const struct sigaction *wanted, struct sigaction *previous);
+
+static int change_action(action_changer *real, int number, const struct sigaction *wanted,
+                         struct sigaction *previous) {
+    const struct signal_action known = signal_actions_peek(number);
+    const int result = real(number, wanted, previous);
+    if (result == 0 && previous && is_ours(previous->sa_handler)) {
+        previous->sa_handler = (sighandler_t)as_pointer(known.handler);
+        previous->sa_flags = (int)known.flags;
+        previous->sa_mask.__val[0] = known.mask;
+    }
+    if (result == 0 && wanted) {
+        follow_handler(number);
+    }
+    return result;
+}
+
+SIGACTION_HOOK(sigaction)
+SIGACTION_HOOK(__sigaction)
+
+#define SIGNAL_HOOK(name)                                                                          \
+    INTERPOSE_NATIVELY(sighandler_t, name, (int number, sighandler_t handler)) {                   \
+        const struct signal_action known = signal_actions_peek(number);                            \
+        const sighandler_t previous = REAL(name)(number, handler);                                 \
+        follow_handler(number);                                                                    \
+        return is_ours(previous) ? (sighandler_t)as_pointer(known.handler) : previous;             \
+    }
+
+SIGNAL_HOOK(signal)
+SIGNAL_HOOK(bsd_signal)
+SIGNAL_HOOK(ssignal)
+SIGNAL_HOOK(sysv_signal)
+SIGNAL_HOOK(__sysv_signal)
+SIGNAL_HOOK(sigset)
+
+/* The C library installs its handler in the very call that first sends the signal. So it first gets
+ * a descriptor with all bits set, which is that of a live thread that is cancelled already. */
+INTERPOSE_UNLESS_FULL(int, pthread_cancel, (pthread_t thread)) {
+    static _Alignas(64) uint8_t cancelled[PAGE_BYTES];
+    if (sampler.has_members && !signal_actions_peek(CANCELLATION_SIGNAL).handler) {
+        memset(cancelled, UINT8_MAX, sizeof cancelled);
+        REAL(pthread_cancel)((pthread_t)cancelled);
+        follow_handler(CANCELLATION_SIGNAL);
+    }
+    return REAL(pthread_cancel)(thread);
+}
+
+static void protect(void *argument) {
+    const struct region *range = argument;
+    libraries_notice(NULL, range->start);
+    lock_take(&recorder_lock);
+    regions_set(range->start, range->end, range->protection);
+    lock_drop(&recorder_lock);
+}
+
+/* Code outside the modules is looked up anew in each window. */
+INTERPOSE_NATIVELY(int, mprotect, (uint64_t start, size_t size, int protection)) {
+    const int result = REAL(mprotect)(start, size, protection);
+    if (sample_is_on && !stop_reason && result == 0 && libraries_contain(start)) {
+        sample_run(protect,
+                   &(struct region){start, start + round_up(size, PAGE_BYTES), protection});
+        sample_wake();
+    }
+    return result;
+}
+
+INTERPOSE_NATIVELY(int, epoll_ctl,
+                   (int epoll, int operation, int descriptor, const struct epoll_event *event)) {
+    const int result = REAL(epoll_ctl)(epoll, operation, descriptor, event);
+    if (sample_is_on && result == 0 && operation != EPOLL_CTL_DEL) {
+        channel_register((uint32_t)epoll, event->data.u64, (uint32_t)descriptor);
+    }
+    return result;
+}

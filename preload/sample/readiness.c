@@ -1,0 +1,52 @@
+#include "sample/readiness.h"
+
+#include "base/machine.h"
+#include "kernel/descriptors.h"
+#include "kernel/signal_actions.h"
+#include "native/libraries.h"
+#include "process/stop.h"
+#include "translate/block.h"
+#include "translate/cache.h"
+#include "translate/decode.h"
+#include "translate/regions.h"
+
+#include <link.h>
+
+/* The cache is emptied at this size, so that code which comes and goes cannot make it grow. */
+#define LARGEST_CACHE (32U << 20)
+
+static void start_cache(void) {
+    decode_start();
+    if (cache_start()) {
+        block_start_logging();
+    } else {
+        stop_recording(TH_GAP_OUT_OF_MEMORY, "cannot map memory for the code cache", 0);
+    }
+}
+
+static bool cache_is_large(void) {
+    return code_arena.used > LARGEST_CACHE || code_arena.used > code_arena.reserved / 2;
+}
+
+static void catch_up(void *cache_is_idle) {
+    if (_r_debug.r_version > 1) {
+        stop_recording(TH_GAP_UNSUPPORTED,
+                       "cannot follow the libraries of a second namespace (dlmopen)", 0);
+    } else if (!block_is_logging()) {
+        start_cache();
+    } else if (*(const bool *)cache_is_idle && cache_is_large()) {
+        cache_flush();
+    }
+    signal_actions_adopt();
+    libraries_forget_closed();
+    regions_forget_generated();
+    descriptors_forget(0, UINT32_MAX - 1);
+}
+
+bool make_ready(bool cache_is_idle) {
+    lock_take(&recorder_lock);
+    call_saving_vectors(catch_up, &cache_is_idle);
+    const bool is_ready = !stop_reason && !cache_is_large();
+    lock_drop(&recorder_lock);
+    return is_ready;
+}

@@ -1,0 +1,58 @@
+#include "sample/summons.h"
+
+#include "sample/budget.h"
+#include "sample/passage.h"
+#include "sample/window.h"
+
+/* A thread that was preempted at a tick has its signal waiting, and so joins a window before it
+ * runs on. For that, the ticks resume a little early. */
+#define EARLY (12 * MILLISECOND)
+#define COST_OF_SIGNAL (4 * MICROSECOND)
+
+/* A vfork child borrows its parent's thread-local storage. */
+static struct member *running_member(void) {
+    struct member *member = member_self;
+    return member && member->tid == SYS(SYS_gettid) ? member : NULL;
+}
+
+bool summons_wants_entry(void) {
+    const struct member *member = member_self;
+    if (member->is_inside) {
+        /* A handler that we did not know of has taken it out of the cache. */
+        window_spoil();
+        return false;
+    }
+    return !member_is_parked(member) &&
+           (sampler.is_open || is_due(sampler.tick_due, clock_now())) &&
+           passage_equip(member_self);
+}
+
+struct thread *summons_find_thread(const siginfo_t *info) {
+    struct member *member = running_member();
+    if (member && is_summons(info) && !member->is_inside) {
+        const uint64_t due = sampler.tick_due;
+        const uint64_t now = clock_now();
+        budget_charge(COST_OF_SIGNAL);
+        if (!sampler.is_open && due > now + 2 * EARLY) {
+            member_doze(member, due - now - EARLY);
+        } else if (!member->thread) {
+            summons_wants_entry();
+        }
+    }
+    return member ? member->thread : NULL;
+}
+
+bool summons_note_handler(bool ended_wait, uint64_t *mask) {
+    struct member *member = running_member();
+    if (!member || member->is_inside) {
+        window_spoil();
+    }
+    if (member) {
+        member->era++;
+    }
+    if (member && ended_wait && member->waiting_mask) {
+        *mask = *member->waiting_mask;
+        member->waiting_mask = NULL;
+    }
+    return sampler.pid == SYS(SYS_getpid);
+}

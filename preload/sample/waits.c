@@ -1,0 +1,84 @@
+/* The C library's calls in which threads commonly sleep, other than those on its own locks. In
+ * sample mode a thread is parked within them. Any other call only costs windows. */
+#include "hooks/hook.h"
+#include "sample/parking.h"
+
+#define PARAMETERS (uint64_t a, uint64_t b, uint64_t c, uint64_t d, uint64_t e, uint64_t f)
+
+typedef long blocking_function PARAMETERS;
+
+UNWIND_ACTION(unpark_on_unwind, sample_unpark);
+
+enum wait_kind { ONLY_SLEEPS, MAY_RECEIVE };
+
+/* `mask` is the signal mask that the call waits under, or 0. */
+__attribute__((always_inline)) static inline void begin_wait(uint64_t mask) {
+    if (member_self) {
+        member_self->waiting_mask = as_pointer(mask);
+    }
+    sample_park();
+}
+
+__attribute__((always_inline)) static inline void end_wait(enum wait_kind kind) {
+    if (member_self) {
+        member_self->waiting_mask = NULL;
+    }
+    if (kind == MAY_RECEIVE) {
+        sample_wake_after_unseen_order();
+    } else {
+        sample_wake();
+    }
+}
+
+/* Until there are threads, and in other modes, the call leaves no frame of ours. */
+#define WAIT_HOOK(name, kind, mask)                                                                \
+    static long wait_in_##name PARAMETERS;                                                         \
+    INTERPOSE_NATIVELY(long, name, PARAMETERS) {                                                   \
+        blocking_function *real = REAL(name);                                                      \
+        return (sampler.has_members ? wait_in_##name : real)(a, b, c, d, e, f);                    \
+    }                                                                                              \
+    __attribute__((noinline)) static long wait_in_##name PARAMETERS {                              \
+        ON_UNWIND(unpark_on_unwind);                                                               \
+        begin_wait(mask);                                                                          \
+        const long result = real_##name(a, b, c, d, e, f);                                         \
+        end_wait(kind);                                                                            \
+        return result;                                                                             \
+    }
+
+#define SLEEP_HOOK(name) WAIT_HOOK(name, ONLY_SLEEPS, 0)
+#define RECEIVE_HOOK(name) WAIT_HOOK(name, MAY_RECEIVE, 0)
+
+SLEEP_HOOK(sleep)
+SLEEP_HOOK(usleep)
+SLEEP_HOOK(nanosleep)
+SLEEP_HOOK(clock_nanosleep)
+SLEEP_HOOK(thrd_sleep)
+SLEEP_HOOK(sched_yield)
+SLEEP_HOOK(thrd_yield)
+SLEEP_HOOK(pause)
+SLEEP_HOOK(waitpid)
+WAIT_HOOK(sigsuspend, ONLY_SLEEPS, a)
+
+RECEIVE_HOOK(read)
+RECEIVE_HOOK(readv)
+RECEIVE_HOOK(recv)
+RECEIVE_HOOK(recvfrom)
+RECEIVE_HOOK(recvmsg)
+RECEIVE_HOOK(recvmmsg)
+RECEIVE_HOOK(accept)
+RECEIVE_HOOK(accept4)
+RECEIVE_HOOK(eventfd_read)
+RECEIVE_HOOK(poll)
+RECEIVE_HOOK(select)
+RECEIVE_HOOK(epoll_wait)
+RECEIVE_HOOK(sigwait)
+RECEIVE_HOOK(sigwaitinfo)
+RECEIVE_HOOK(sigtimedwait)
+RECEIVE_HOOK(__read_chk)
+RECEIVE_HOOK(__recv_chk)
+RECEIVE_HOOK(__poll_chk)
+WAIT_HOOK(ppoll, MAY_RECEIVE, d)
+WAIT_HOOK(__ppoll_chk, MAY_RECEIVE, d)
+WAIT_HOOK(pselect, MAY_RECEIVE, f)
+WAIT_HOOK(epoll_pwait, MAY_RECEIVE, e)
+WAIT_HOOK(epoll_pwait2, MAY_RECEIVE, e)
