@@ -80,6 +80,9 @@ add_library(tracehook_analyzer STATIC
   input/recorded/skew.c
   input/recorded/survey.c
   input/recorded/tail.c
+  input/sampled/sampled.c
+  input/sampled/segments.c
+  input/sampled/window.c
   input/source.c
   input/text/actions.c
   input/text/cells.c

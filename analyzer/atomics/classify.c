@@ -191,6 +191,7 @@ bool find_candidate_words(struct classifier *classifier, const struct census *ce
             (word.is_gauge || may_hand_off(profile, &word))) {
             word.is_candidate = true;
             word.is_polled = profile->is_polled;
+            word.is_glimpsed = classifier->forms->trace->mode == TH_MODE_SAMPLE;
             has_news |= adopt(classifier, meeting, &word);
         }
     }

@@ -25,6 +25,9 @@ static struct merit *merit_of(const struct scales *scales, const struct word *wo
 }
 
 static bool is_trusted(const struct scales *scales, const struct word *word) {
+    if (word->is_glimpsed) {
+        return true;
+    }
     return word->is_gauge ? word->is_polled && word->is_stored_again
                           : word->is_polled || merit_of(scales, word)->explains_a_race;
 }

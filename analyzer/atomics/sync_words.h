@@ -24,6 +24,8 @@ struct word {
     bool is_gauge;
     bool is_polled;
     bool is_stored_again;
+    /* It was seen only in windows, so it may well be polled and stored again outside them. */
+    bool is_glimpsed;
     /* A candidate that turned out to be a race. */
     bool is_rejected;
     /* In a pass: the address is now in such a life. */

@@ -13,14 +13,18 @@ struct analysis {
     /* Borrowed. NULL for a text. */
     struct atomics *atomics;
     uint64_t events;
+    /* The other checks need what happened before a window. */
+    bool only_races;
     const struct request *request;
     struct chronicle chronicle;
 };
 
 static void check_event(void *context, struct event event, const struct batch *batch) {
     struct analysis *analysis = context;
-    discipline_event(&analysis->discipline, &event, batch);
-    section_check_event(&analysis->sections, &event);
+    if (!analysis->only_races) {
+        discipline_event(&analysis->discipline, &event, batch);
+        section_check_event(&analysis->sections, &event);
+    }
     run_apply(&analysis->run, &event);
     race_check_event(analysis->races, &event, batch);
     if (analysis->request->wants_timelines) {
@@ -42,6 +46,13 @@ static void consume(void *context, const struct batch *batch) {
     }
 }
 
+static void report_add_coverage(struct report *report, const struct trace *trace) {
+    coverage_add(&report->coverage, &trace->coverage);
+    if (trace->coverage.discarded_windows > trace->coverage.windows) {
+        report_warn(report, report_text(report, "%s: most windows were discarded, because a thread ran that could not be observed", trace->path));
+    }
+}
+
 static void report_trace(struct analysis *analysis, const struct describer *describer) {
     const struct trace *trace = &describer->source->trace;
     struct report *report = describer->report;
@@ -60,6 +71,7 @@ static void report_trace(struct analysis *analysis, const struct describer *desc
                    report_text(report, "%s: %s", trace->path, trace->problems.items[i]));
     }
     report->lacks_accesses |= trace->mode != TH_MODE_FULL;
+    report_add_coverage(report, trace);
     report->traces++;
     report->events += analysis->events;
     report->threads += trace->thread_names.count;
@@ -70,6 +82,7 @@ static void analysis_init(struct analysis *analysis, const struct describer *des
     struct trace *trace = &describer->source->trace;
     const struct request *request = &describer->report->request;
     *analysis = (struct analysis){.atomics = atomics, .request = request};
+    analysis->only_races = trace->coverage.is_sampled;
     run_init(&analysis->run, trace->format);
     section_check_init(&analysis->sections, analysis->run.order, trace);
     analysis->races = race_check_new(&analysis->run, &analysis->sections.sections, trace, atomics);

@@ -23,7 +23,7 @@ static const struct option {
                           "seek binaries, debug files and sources; repeatable"},
     [OPTION_SHARD] = {"--shard", NULL, "K/N", "do share K of N, for 'tracehook merge'"},
     [OPTION_DIRECTORY] = {"--dir", "-o", "DIR", "put traces in DIR (default: the working folder)"},
-    [OPTION_MODE] = {"--mode", NULL, "MODE", "full (the default), or sync for no accesses"},
+    [OPTION_MODE] = {"--mode", NULL, "MODE", "full (the default), sample for production, or sync"},
 };
 
 static size_t smaller(size_t left, size_t right) { return left < right ? left : right; }

@@ -137,8 +137,8 @@ bool record_program(const struct arguments *arguments, const char *folder,
     struct launch launch = {.command = arguments->operands,
                             .mode = arguments->options[OPTION_MODE]};
     if (launch.mode != NULL && strcmp(launch.mode, "full") != 0 &&
-        strcmp(launch.mode, "sync") != 0) {
-        return fail(error, "unknown mode '%s'; the modes are full and sync", launch.mode);
+        strcmp(launch.mode, "sample") != 0 && strcmp(launch.mode, "sync") != 0) {
+        return fail(error, "unknown mode '%s'; the modes are full, sample and sync", launch.mode);
     }
     launch.shim = find_shim(error);
     launch.folder = launch.shim != NULL ? prepare_folder(folder, error) : NULL;

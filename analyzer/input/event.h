@@ -20,7 +20,7 @@ enum event_kind {
     EVENT_READ,
     EVENT_WRITE,
 
-    /* Text needs neither START nor END. */
+    /* Text needs neither START nor END. In a sampled trace, a thread has both in each window. */
     EVENT_START,
     EVENT_END,
     /* What the thread did from here on is unknown. */
@@ -53,6 +53,9 @@ enum event_kind {
     EVENT_SECTION_CLOSE,
     EVENT_CLAIM_OPEN,
     EVENT_CLAIM_CLOSE,
+
+    /* Only in a sampled trace: the thread is ordered after every earlier event. */
+    EVENT_CATCH_UP,
 
     /* These order nothing. */
     EVENT_WAIT,

@@ -7,6 +7,7 @@
 
 #include <pthread.h>
 
+#include "base/coverage.h"
 #include "base/pair_table.h"
 #include "input/event.h"
 
@@ -55,6 +56,8 @@ struct trace {
     enum th_mode mode;
     /* A text that stands for a recording. Like `format`, it is known before the first event. */
     bool is_dump;
+    /* Also known before the first event. */
+    struct coverage coverage;
     /* NULL and 0 if unknown. */
     char *program;
     uint64_t process_id;

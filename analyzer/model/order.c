@@ -180,6 +180,13 @@ void order_gap(struct order *order, uint32_t thread) {
     order->has_gap = true;
 }
 
+/* It learns first, so that it can take any vacant slot. */
+void order_catch_up(struct order *order, uint32_t thread) {
+    ARRAY_REACH(order->threads, thread);
+    learn_everything(order, &order->threads.items[thread]);
+    step(order, thread);
+}
+
 void order_release(struct order *order, uint32_t thread, struct sync_clock *object) {
     struct thread *releaser = step(order, thread);
     const bool knows_object = object->peer == thread + 1 || object->clock.size == 0;

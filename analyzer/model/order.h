@@ -46,6 +46,8 @@ void order_forget(struct order *order, uint32_t thread);
 /* The thread goes on unseen and may pass on anything, so from now on each acquire, join and start
  * without a fork is ordered after everything before it. */
 void order_gap(struct order *order, uint32_t thread);
+/* Orders the thread after every earlier event. */
+void order_catch_up(struct order *order, uint32_t thread);
 
 /* Each release into a clock is ordered before every later acquire from it. */
 void order_release(struct order *order, uint32_t thread, struct sync_clock *object);

@@ -76,6 +76,9 @@ void run_apply(struct run *run, struct event *event) {
     case EVENT_GAP:
         order_gap(run->order, event->thread);
         break;
+    case EVENT_CATCH_UP:
+        order_catch_up(run->order, event->thread);
+        break;
     case EVENT_FORK:
         fork_thread(run, event);
         break;

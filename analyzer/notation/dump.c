@@ -23,6 +23,7 @@ struct dumped_thread {
     ARRAY(struct named_section) pending[SECTION_KIND_COUNT];
     /* The barrier that it waits at, which may be destroyed before the thread has left. */
     uintptr_t barrier;
+    bool is_in_window;
 };
 
 struct dump {
@@ -148,6 +149,9 @@ static void write_memory_change(struct dump *dump, const struct event *event) {
         write_bare(dump, event->thread, EVENT_TAU);
     } else if (event->kind == EVENT_FREE || event->kind == EVENT_UNMAP) {
         write_end_of_memory(dump, event);
+    } else if (event->value == TH_ADDRESS_LIMIT) {
+        fputs("# a window begins\n", dump->out);
+        locations_add(&dump->locations, 0, TH_ADDRESS_LIMIT, NULL);
     } else {
         begin_memory_line(
             dump, event->thread, EVENT_ALLOC,
@@ -221,6 +225,20 @@ static void write_section_event(struct dump *dump, const struct event *event) {
     fprintf(dump->out, ".%" PRIu64 "\n", section.number);
 }
 
+/* The notation has no word for it, so the others hand over on an object of its own. */
+static void write_catch_up(struct dump *dump, const struct event *event) {
+    const uintptr_t object = ++dump->object_count;
+    for (uint32_t other = 0; other < dump->threads.count; other++) {
+        if (dump->threads.items[other].is_in_window && other != event->thread) {
+            begin_line(dump, other, EVENT_RELEASE, TH_ATOMIC);
+            fprintf(dump->out, " sync%" PRIuPTR "\n", object);
+        }
+    }
+    begin_line(dump, event->thread, EVENT_ACQUIRE, TH_ATOMIC);
+    fprintf(dump->out, " sync%" PRIuPTR "\n", object);
+    thread_of(dump, event)->is_in_window = true;
+}
+
 static void write_event(void *context, struct event event, const struct batch *batch) {
     struct dump *dump = context;
     const bool holds_locks = held_set(&dump->run.held, event.thread) != NO_LOCKS;
@@ -235,7 +253,11 @@ static void write_event(void *context, struct event event, const struct batch *b
     case EVENT_WRITE:
         write_range(dump, &event);
         break;
+    case EVENT_CATCH_UP:
+        write_catch_up(dump, &event);
+        break;
     case EVENT_END:
+        thread_of(dump, &event)->is_in_window = false;
         write_bare(dump, event.thread, holds_locks ? EVENT_END : EVENT_TAU);
         break;
     case EVENT_GAP:

@@ -18,6 +18,10 @@ static void take_recording(void *atomics, const struct batch *batch) {
 static bool survey_recording(const struct describer *describer, struct usage *usage,
                              struct error *error) {
     struct source *source = describer->source;
+    if (source->trace.coverage.is_sampled) {
+        return fail(error, "%s was sampled, and so does not show which locks were held",
+                    source->trace.path);
+    }
     struct atomics *atomics = atomics_new(&source->trace, describer->symbols);
     bool is_read = analyze_with_atomics(describer, atomics, error) &&
                    (source->trace.mode != TH_MODE_SYNC ||

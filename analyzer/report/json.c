@@ -51,6 +51,15 @@ static json_t *from_stats(const struct report *report) {
     return object;
 }
 
+static json_t *from_coverage(const struct coverage *coverage) {
+    json_t *object = object_of("windows", number_value(coverage->windows));
+    set_member(object, "discarded_windows", number_value(coverage->discarded_windows));
+    set_member(object, "observed_us", number_value(coverage->observed));
+    set_member(object, "elapsed_us", number_value(coverage->elapsed));
+    set_member(object, "cost_us", number_value(coverage->cost));
+    return object;
+}
+
 static json_t *from_suppressions(const struct report *report) {
     json_t *matches = json_array();
     for (size_t i = 0; i < report->suppressed.count; i++) {
@@ -97,6 +106,9 @@ void report_write_json(const struct report *report, FILE *stream) {
     }
     set_member(root, "findings", findings);
     set_member(root, "stats", from_stats(report));
+    if (report->coverage.is_sampled) {
+        set_member(root, "sampling", from_coverage(&report->coverage));
+    }
     set_member(root, "problems", texts_value(report->problems.items, report->problems.count));
     set_member(root, "warnings", texts_value(report->warnings.items, report->warnings.count));
     if (report->suppressions.count > 0) {

@@ -109,6 +109,7 @@ static void take(struct merger *merger, struct report *part, const char *path) {
     report->lacks_accesses |= part->lacks_accesses;
     report->racy_events += part->racy_events;
     if (!shard.is_by_address || merger->sets.count > known_sets) {
+        coverage_add(&report->coverage, &part->coverage);
         report->traces += part->traces;
         report->events += part->events;
         report->threads += part->threads;

@@ -7,6 +7,7 @@
 
 #include <stdbool.h>
 
+#include "base/coverage.h"
 #include "base/pair_table.h"
 #include "base/status.h"
 
@@ -184,6 +185,7 @@ struct report {
     ARRAY(const char *) warnings;
     /* Some trace was recorded without all its accesses, on purpose. */
     bool lacks_accesses;
+    struct coverage coverage;
     uint64_t traces;
     uint64_t events;
     uint64_t threads;

@@ -212,6 +212,9 @@ static const char *verdict_of(const struct report *report) {
     if (!report_is_complete(report)) {
         return "; the run was not seen whole, so races may have been missed";
     }
+    if (report->coverage.is_sampled) {
+        return "; races outside the windows are missed";
+    }
     if (report->lacks_accesses) {
         return "; not all accesses were checked, so races may have been missed";
     }
@@ -221,6 +224,22 @@ static const char *verdict_of(const struct report *report) {
     return report_well_synchronised(report) == VERDICT_YES
                ? "; the run is well-formed and well-synchronised"
                : "";
+}
+
+static void add_duration(char **text, uint64_t microseconds) {
+    const double milliseconds = (double)microseconds / 1e3;
+    const bool is_short = milliseconds < 1e3;
+    extend(text, "%.1f %s", is_short ? milliseconds : milliseconds / 1e3, is_short ? "ms" : "s");
+}
+
+static void add_coverage(char **text, const struct coverage *coverage) {
+    extend(text, "; sampling saw ");
+    add_duration(text, coverage->observed);
+    extend(text, " of ");
+    add_duration(text, coverage->elapsed);
+    extend(text, " (%.3g%%) in %" PRIu64 " window%s",
+           coverage->elapsed > 0 ? 1e2 * (double)coverage->observed / (double)coverage->elapsed : 0,
+           coverage->windows, plural(coverage->windows));
 }
 
 char *verdict_in_words(const struct report *report) {
@@ -238,6 +257,9 @@ char *verdict_in_words(const struct report *report) {
     }
     if (report->suppressions.count > 0) {
         extend(&text, "; %zu suppressed", report_count_suppressed(report));
+    }
+    if (report->coverage.is_sampled) {
+        add_coverage(&text, &report->coverage);
     }
     extend(&text, "%s", verdict_of(report));
     return text;

@@ -36,7 +36,7 @@ static int close_jar(void *opaque) {
     return jar.functions.close ? jar.functions.close(jar.cookie) : 0;
 }
 
-HOOK(HOOK_LIBC, FILE *, fopencookie,
+INTERPOSE(FILE *, fopencookie,
      (void *cookie, const char *mode, cookie_io_functions_t functions)) {
     struct jar *jar = malloc(sizeof *jar);
     if (!jar) {
@@ -44,7 +44,7 @@ HOOK(HOOK_LIBC, FILE *, fopencookie,
     }
     *jar = (struct jar){cookie, functions};
     FILE *stream =
-        real_fopencookie(jar, mode,
+        REAL(fopencookie)(jar, mode,
                          (cookie_io_functions_t){functions.read ? read_jar : NULL,
                                                  functions.write ? write_jar : NULL,
                                                  functions.seek ? seek_jar : NULL, close_jar});

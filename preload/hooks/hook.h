@@ -13,8 +13,10 @@ enum hook_scope {
     /* Also exported, to work without the translator. The real one is the next definition. Only
      * the program's calls are hooked: the runtime's own locks order nothing. */
     HOOK_INTERPOSED,
-    /* Exported only for sync mode. Translated code goes straight to the next definition. */
+    /* Exported only for code that runs natively. Translated code goes straight to the next
+     * definition; for the second, not in a window of sample mode. */
     HOOK_NATIVE,
+    HOOK_UNLESS_FULL,
     /* The C library's own definition, or its oldest version, when the program calls it. */
     HOOK_LIBC,
     HOOK_OLD_LIBC,
@@ -57,6 +59,8 @@ struct hook {
 #define INTERPOSE(type, name, parameters) EXPORTED_HOOK(HOOK_INTERPOSED, type, name, parameters)
 #define INTERPOSE_NATIVELY(type, name, parameters)                                                 \
     EXPORTED_HOOK(HOOK_NATIVE, type, name, parameters)
+
+#define INTERPOSE_UNLESS_FULL(type, name, parameters) EXPORTED_HOOK(HOOK_UNLESS_FULL, type, name, parameters)
 
 /* An exported hook can be called before this library's constructor. */
 #define REAL(name)                                                                                 \

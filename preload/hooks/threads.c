@@ -21,7 +21,7 @@ INTERPOSE(int, pthread_create,
 }
 
 /* Its routine returns an int, in the same register. */
-INTERPOSE_NATIVELY(int, thrd_create,
+INTERPOSE_UNLESS_FULL(int, thrd_create,
                    (pthread_t * thread, thread_routine *routine, void *argument)) {
     const struct birth birth = native_expect_thread(routine, argument, 0);
     const int result = REAL(thrd_create)(thread, birth.routine, birth.argument);

@@ -56,13 +56,16 @@ static _Atomic uint32_t *registration_of(uint64_t channel) {
     return &registrations[hash_word(channel) >> (64 - REGISTRATION_BITS)];
 }
 
+uint64_t channel_register(uint32_t epoll, uint64_t data, uint32_t descriptor) {
+    const uint64_t channel = channel_named(CHANNEL_EPOLL, epoll, data);
+    *registration_of(channel) = descriptor + 1;
+    return channel;
+}
+
 static void register_descriptor(struct thread *thread, const uint64_t *argument) {
     const struct epoll_event *event = as_pointer(argument[3]);
     if ((int)argument[1] != EPOLL_CTL_DEL && sys_is_readable(argument[3], sizeof *event)) {
-        const uint64_t channel =
-            channel_named(CHANNEL_EPOLL, (uint32_t)argument[0], event->data.u64);
-        *registration_of(channel) = (uint32_t)argument[2] + 1;
-        channel_note(thread, TH_RELEASE, channel);
+        channel_note(thread, TH_RELEASE, channel_register((uint32_t)argument[0], event->data.u64, (uint32_t)argument[2]));
     }
 }
 

@@ -91,9 +91,11 @@ static bool classify(uint32_t descriptor, struct ends *ends) {
     if (S_ISSOCK(status.st_mode)) {
         return classify_socket(descriptor, ends);
     }
-    /* An eventfd that we did not see made has no type, and shares its inode with all others. */
-    if (S_ISFIFO(status.st_mode) || !(status.st_mode & S_IFMT)) {
+    if (S_ISFIFO(status.st_mode)) {
         ends->send = ends->receive = channel_named(CHANNEL_INODE, status.st_dev, status.st_ino);
+    } else if (!(status.st_mode & S_IFMT)) {
+        /* An eventfd, timerfd or signalfd that we did not see made looks like any other. */
+        ends->send = ends->receive = channel_named(CHANNEL_ANY_SIGNAL, 0, 0);
     }
     return true;
 }

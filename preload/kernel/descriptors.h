@@ -24,6 +24,8 @@ enum channel_family {
     CHANNEL_EXIT_HANDLERS,
     CHANNEL_LOADER,
     CHANNEL_ANNOTATION,
+    /* In sample mode, from a thread's creator to its start. */
+    CHANNEL_BIRTH,
 };
 
 struct ends {

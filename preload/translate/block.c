@@ -3,6 +3,7 @@
 #include "base/sys.h"
 #include "hooks/gates.h"
 #include "process/debugger.h"
+#include "process/settings.h"
 #include "process/stop.h"
 #include "translate/branch.h"
 #include "translate/check.h"
@@ -59,7 +60,8 @@ static const char *take_instruction(struct builder *builder, uint64_t pc) {
         (instruction->uses_gs && builder->origin != ORIGIN_HOOK)) {
         return "cannot translate the far branch or use of %gs";
     }
-    if (instruction->info.mnemonic == ZYDIS_MNEMONIC_INT3 && debugger_is_attached()) {
+    /* In production it may also be the kernel's, for a probe. */
+    if (instruction->info.mnemonic == ZYDIS_MNEMONIC_INT3 && (is_sampling() || debugger_is_attached())) {
         return "cannot translate the debugger's breakpoint";
     }
     if (opens_restartable_sequence(builder, instruction)) {

@@ -89,6 +89,14 @@ void regions_set(uint64_t start, uint64_t end, int protection) {
     }
 }
 
+void regions_forget_generated(void) {
+    for (size_t i = region_count; i-- > 0;) {
+        if (!modules_overlap(regions[i].start, regions[i].end)) {
+            regions_set(regions[i].start, regions[i].end, PROT_NONE);
+        }
+    }
+}
+
 /* A line starts "start-end rwxp". */
 static void match_mapping(const char *line, uint64_t pc) {
     struct region mapping = {.start = text_parse_number(&line, 16)};

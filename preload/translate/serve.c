@@ -4,7 +4,9 @@
 #include "kernel/signals.h"
 #include "kernel/syscalls.h"
 #include "log/access.h"
+#include "process/settings.h"
 #include "process/stop.h"
+#include "sample/passage.h"
 #include "translate/block.h"
 #include "translate/branch.h"
 #include "translate/client_request.h"
@@ -26,6 +28,10 @@ void resume_natively(struct thread *thread, uint64_t pc) {
 }
 
 void leave_cache_if_stopped(struct thread *thread) {
+    if (is_sampling()) {
+        passage_check(thread);
+        return;
+    }
     if (!stop_reason) {
         return;
     }
@@ -106,9 +112,11 @@ static void finish_bound_call(struct thread *thread) {
     thread->resume = (uint64_t)cache_routes.dispatch[origin];
 }
 
-void serve(struct thread *thread) {
+void serve_request(struct thread *thread) {
     switch ((enum service)thread->service) {
     case SERVE_NOTHING:
+    case SERVE_ATTEND:
+    case SERVE_FINISH_OUTSIDE_CALL:
         break;
     case SERVE_READ:
         access_log(thread, FILTER_READS, thread->target, thread->operand);
@@ -146,5 +154,13 @@ void serve(struct thread *thread) {
         stack_switch_follow(thread, as_pointer(thread->operand));
         break;
     }
+}
+
+void serve(struct thread *thread) {
+    if (is_sampling()) {
+        passage_serve(thread);
+        return;
+    }
+    serve_request(thread);
     leave_cache_if_stopped(thread);
 }

@@ -11,7 +11,7 @@ void cursor_free(struct cursor *cursor) {
     decoder_free(&cursor->decoder);
 }
 
-bool explain_gap(uint32_t thread, unsigned gap, struct error *loss) {
+const char *gap_in_words(unsigned gap) {
     static const char *const reasons[] = {
         [TH_GAP_WRITE_FAILED] = "its log could not be written",
         [TH_GAP_SIZE_CAP] = "the trace reached TRACEHOOK_MAX_SIZE",
@@ -20,8 +20,11 @@ bool explain_gap(uint32_t thread, unsigned gap, struct error *loss) {
         [TH_GAP_UNSUPPORTED] = "it did something that the recorder cannot follow",
     };
     const char *reason = gap < COUNT_OF(reasons) ? reasons[gap] : NULL;
-    return fail(loss, "T%u went on unobserved: %s", thread,
-                reason != NULL ? reason : "the reason is unknown");
+    return reason != NULL ? reason : "the reason is unknown";
+}
+
+bool explain_gap(uint32_t thread, unsigned gap, struct error *loss) {
+    return fail(loss, "T%u went on unobserved: %s", thread, gap_in_words(gap));
 }
 
 static enum cursor_result end_of_tail(const struct tail *tail, struct error *loss) {

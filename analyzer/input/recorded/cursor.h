@@ -53,6 +53,7 @@ void cursor_find_forks(const struct cursor *cursor, struct cursor_shared *shared
 /* Whether anything is left in the current frame or after it. */
 bool cursor_has_leftovers(const struct cursor *cursor);
 
+const char *gap_in_words(unsigned gap);
 /* Says that the thread went on unobserved for that enum th_gap, and returns false. */
 bool explain_gap(uint32_t thread, unsigned gap, struct error *loss);
 

@@ -27,3 +27,7 @@ bool is_log_name(const char *name, uint32_t *thread) {
 bool is_tail_name(const char *name, uint32_t *number) {
     return has_number(name, TH_TAIL_PREFIX, "", number);
 }
+
+bool is_segment_name(const char *name, uint32_t *number) {
+    return has_number(name, TH_SEGMENT_PREFIX, TH_LOG_SUFFIX, number);
+}

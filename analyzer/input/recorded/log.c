@@ -131,6 +131,16 @@ static enum frame_result read_frame(struct log_reader *reader, int descriptor,
     return FRAME_WHOLE;
 }
 
+enum frame_result log_read_any_frame(struct log_reader *reader, int descriptor,
+                                     struct log_position *position, struct bytes *content,
+                                     struct error *damage) {
+    struct th_envelope envelope = {0};
+    read_at(descriptor, &envelope, sizeof envelope, position->offset);
+    position->thread = envelope.thread;
+    position->sequence = envelope.sequence;
+    return read_frame(reader, descriptor, position, content, damage);
+}
+
 enum frame_result log_read_frame(struct log_reader *reader, struct log_position *position,
                                  struct bytes *content, struct error *damage) {
     if (position->offset == position->file_size) {

@@ -49,6 +49,11 @@ bool log_inspect(const struct log_reader *reader, struct log_position *start, ui
 enum frame_result log_read_frame(struct log_reader *reader, struct log_position *position,
                                  struct bytes *content, struct error *damage);
 
+/* The same in an open file that mixes threads. It takes the thread and sequence that it finds. */
+enum frame_result log_read_any_frame(struct log_reader *reader, int descriptor,
+                                     struct log_position *position, struct bytes *content,
+                                     struct error *damage);
+
 /* Says why a file of that format version cannot be read, and returns false. */
 bool refuse_version(uint32_t version, struct error *damage);
 

@@ -10,10 +10,6 @@
 
 enum { MOST_PROBLEMS = 32 };
 
-struct numbers {
-    ARRAY(uint32_t) list;
-};
-
 /* The files vote on the run that the trace is of. A tie goes to the first. */
 struct ballot {
     struct pair_table runs;
@@ -33,7 +29,7 @@ static int compare_numbers(const void *left, const void *right) {
     return (one > other) - (one < other);
 }
 
-static struct numbers list_files(DIR *folder, bool (*matches)(const char *, uint32_t *)) {
+struct numbers list_files(DIR *folder, bool (*matches)(const char *, uint32_t *)) {
     struct numbers numbers = {0};
     uint32_t number = 0;
     rewinddir(folder);
