@@ -1,5 +1,6 @@
 /* Barriers, semaphores and once. */
 #include "hooks/hook.h"
+#include "sample/parking.h"
 
 #include <pthread.h>
 #include <semaphore.h>
@@ -43,9 +44,32 @@ INTERPOSE(int, sem_post, (sem_t * semaphore)) {
 SEMAPHORE_HOOK(sem_init, TH_INIT, (int)b ? TH_SHARED : 0, (unsigned)c)
 SEMAPHORE_HOOK(sem_destroy, TH_DESTROY, 0, 0)
 SEMAPHORE_HOOK(sem_trywait, TH_ACQUIRE, 0, 1)
-SEMAPHORE_HOOK(sem_timedwait, TH_ACQUIRE, 0, 1)
-SEMAPHORE_HOOK(sem_clockwait, TH_ACQUIRE, 0, 1)
 SEMAPHORE_HOOK(sem_getvalue, TH_ACQUIRE, 0, 0)
+
+UNWIND_ACTION(unpark_from_semaphore, sample_unpark);
+
+typedef int semaphore_wait(sem_t *semaphore, uint64_t b, uint64_t c);
+
+__attribute__((noinline)) static int wait_for(sem_t *semaphore, uint64_t b, uint64_t c,
+                                              semaphore_wait *real) {
+    ON_UNWIND(unpark_from_semaphore);
+    sample_park();
+    const int result = real(semaphore, b, c);
+    if (result == 0) {
+        gate_event(TH_ACQUIRE, TH_SEMAPHORE, (uint64_t)semaphore, 1);
+    } else {
+        sample_wake();
+    }
+    return result;
+}
+
+INTERPOSE(int, sem_timedwait, (sem_t * semaphore, uint64_t b, uint64_t c)) {
+    return wait_for(semaphore, b, c, REAL(sem_timedwait));
+}
+
+INTERPOSE(int, sem_clockwait, (sem_t * semaphore, uint64_t b, uint64_t c)) {
+    return wait_for(semaphore, b, c, REAL(sem_clockwait));
+}
 
 /* A handler may post a semaphore. Asking is slow, so a thread asks ever more rarely. */
 static bool handles_signals(void) {
@@ -64,16 +88,14 @@ static bool handles_signals(void) {
 }
 
 /* The C library keeps the count in the first word. */
-INTERPOSE(int, sem_wait, (sem_t * semaphore)) {
+INTERPOSE(int, sem_wait, (sem_t * semaphore, uint64_t b, uint64_t c)) {
     const bool may_hang =
         !__atomic_load_n((uint32_t *)semaphore, __ATOMIC_RELAXED) && !handles_signals();
     if (may_hang) {
         note(TH_WAIT, TH_SEMAPHORE, semaphore);
     }
-    const int result = REAL(sem_wait)(semaphore);
-    if (result == 0) {
-        gate_event(TH_ACQUIRE, TH_SEMAPHORE, (uint64_t)semaphore, 1);
-    } else if (may_hang) {
+    const int result = wait_for(semaphore, b, c, REAL(sem_wait));
+    if (result != 0 && may_hang) {
         note(TH_WAIT, TH_REFUSED, semaphore);
     }
     return result;

@@ -18,6 +18,7 @@ PROGRAMS = BUILD / "tests" / "e2e"
 
 CLEAN, UNUSABLE, INCOMPLETE, FINDINGS, SKIPPED = 0, 2, 3, 66, 77
 HANG_SECONDS = int(os.environ.get("TRACEHOOK_HANG_SECONDS", 120))
+FORCED_WINDOWS = {"TRACEHOOK_MODE": "sample", "TRACEHOOK_BUDGET": "2000"}
 
 
 @dataclass(frozen=True)
