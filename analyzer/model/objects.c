@@ -171,6 +171,10 @@ void objects_apply(struct objects *objects, const struct event *event) {
 }
 
 void objects_abandon(struct objects *objects, uint32_t thread) {
+    if (thread < objects->waits.count) {
+        barrier_drop(objects->waits.items[thread].barrier);
+        objects->waits.items[thread].barrier = NULL;
+    }
     struct hold hold;
     while (held_remove_newest(objects->held, thread, &hold)) {
         order_release(objects->order, thread, &object_at(objects, hold.address)->aside);

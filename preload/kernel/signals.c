@@ -262,17 +262,21 @@ void signals_give_back_if_all_left(void) {
     lock_drop(&recorder_lock);
 }
 
-static void forward_natively(int number, siginfo_t *info, ucontext_t *context, bool is_listed) {
+typedef void signal_handler(int number, siginfo_t *info, void *context);
+
+/* Sets the mask that the program's handler is to run with. NULL if there is none. */
+__attribute__((noinline)) static signal_handler *prepare_native_handler(int number, ucontext_t *context, bool is_listed) {
     const bool ended_wait = registers_of(context)[REG_RAX] == (uint64_t)-EINTR;
     uint64_t mask = *mask_of(context);
     if (is_sampling()) {
         is_listed = summons_note_handler(ended_wait, &mask);
     }
     const struct signal_action action = signal_actions_take(number, is_listed);
-    if (has_handler(&action)) {
-        sys_set_signal_mask(handler_mask(&action, number, mask));
-        ((void (*)(int, siginfo_t *, void *))as_pointer(action.handler))(number, info, context);
+    if (!has_handler(&action)) {
+        return NULL;
     }
+    sys_set_signal_mask(handler_mask(&action, number, mask));
+    return (signal_handler *)as_pointer(action.handler);
 }
 
 static void put_off(struct thread *thread, const siginfo_t *info, ucontext_t *context) {
@@ -333,7 +337,12 @@ void signals_receive(int number, siginfo_t *info, void *context) {
     if (thread && !is_summons(info)) {
         signal_queue_take_turn(thread, info);
     }
-    if (!(thread && take_signal(thread, info, context)) && !is_summons(info)) {
-        forward_natively(number, info, context, thread != NULL);
+    if ((thread && take_signal(thread, info, context)) || is_summons(info)) {
+        return;
+    }
+    signal_handler *handler = prepare_native_handler(number, context, thread != NULL);
+    if (handler) {
+        /* A tail call, so that the handler's stack has no frame of ours. */
+        handler(number, info, context);
     }
 }
