@@ -49,7 +49,12 @@ static void consume(void *context, const struct batch *batch) {
 static void report_add_coverage(struct report *report, const struct trace *trace) {
     coverage_add(&report->coverage, &trace->coverage);
     if (trace->coverage.discarded_windows > trace->coverage.windows) {
-        report_warn(report, report_text(report, "%s: most windows were discarded, because a thread ran that could not be observed", trace->path));
+        report_warn(
+            report,
+            report_text(
+                report,
+                "%s: most windows were discarded, because a thread ran that could not be observed",
+                trace->path));
     }
 }
 

@@ -22,7 +22,8 @@ bool is_trace_folder(const char *path) {
     bool has_folder = false;
     uint32_t number = 0;
     for (const struct dirent *entry; folder && !has_file && (entry = readdir(folder)) != NULL;) {
-        has_file = is_log_name(entry->d_name, &number) || is_tail_name(entry->d_name, &number) || is_segment_name(entry->d_name, &number);
+        has_file = is_log_name(entry->d_name, &number) || is_tail_name(entry->d_name, &number) ||
+                   is_segment_name(entry->d_name, &number);
         has_folder |= entry->d_type == DT_DIR && is_visible(entry);
     }
     if (folder != NULL) {

@@ -8,7 +8,8 @@ struct path_list {
     ARRAY(char *) paths;
 };
 
-/* Whether the folder holds a log, a tail or a segment, or is named like a trace and holds no folder. */
+/* Whether the folder holds a log, a tail or a segment, or is named like a trace and holds no
+ * folder. */
 bool is_trace_folder(const char *path);
 /* Appends `path`, or if it is a folder of traces, those at any depth in the order of their names.
  * Fails if it is missing or holds none. */

@@ -207,7 +207,12 @@ static bool read_root(struct report *report, const json_t *root, const char *pat
     report->racy_events = number_in(stats, "racy_events");
     report->traces = json_object_get(stats, "traces") != NULL ? number_in(stats, "traces") : 1;
     const json_t *sampling = json_object_get(root, "sampling");
-    report->coverage = (struct coverage){json_is_object(sampling), number_in(sampling, "windows"), number_in(sampling, "discarded_windows"), number_in(sampling, "observed_us"), number_in(sampling, "elapsed_us"), number_in(sampling, "cost_us")};
+    report->coverage = (struct coverage){json_is_object(sampling),
+                                         number_in(sampling, "windows"),
+                                         number_in(sampling, "discarded_windows"),
+                                         number_in(sampling, "observed_us"),
+                                         number_in(sampling, "elapsed_us"),
+                                         number_in(sampling, "cost_us")};
     read_remarks(report, root, path);
     read_suppressions(report, json_object_get(root, "suppressions"));
     const json_t *shard = json_object_get(root, "shard");

@@ -36,8 +36,7 @@ static int close_jar(void *opaque) {
     return jar.functions.close ? jar.functions.close(jar.cookie) : 0;
 }
 
-INTERPOSE(FILE *, fopencookie,
-     (void *cookie, const char *mode, cookie_io_functions_t functions)) {
+INTERPOSE(FILE *, fopencookie, (void *cookie, const char *mode, cookie_io_functions_t functions)) {
     struct jar *jar = malloc(sizeof *jar);
     if (!jar) {
         return NULL;
@@ -45,9 +44,9 @@ INTERPOSE(FILE *, fopencookie,
     *jar = (struct jar){cookie, functions};
     FILE *stream =
         REAL(fopencookie)(jar, mode,
-                         (cookie_io_functions_t){functions.read ? read_jar : NULL,
-                                                 functions.write ? write_jar : NULL,
-                                                 functions.seek ? seek_jar : NULL, close_jar});
+                          (cookie_io_functions_t){functions.read ? read_jar : NULL,
+                                                  functions.write ? write_jar : NULL,
+                                                  functions.seek ? seek_jar : NULL, close_jar});
     if (!stream) {
         free(jar);
     }

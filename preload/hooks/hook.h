@@ -60,7 +60,8 @@ struct hook {
 #define INTERPOSE_NATIVELY(type, name, parameters)                                                 \
     EXPORTED_HOOK(HOOK_NATIVE, type, name, parameters)
 
-#define INTERPOSE_UNLESS_FULL(type, name, parameters) EXPORTED_HOOK(HOOK_UNLESS_FULL, type, name, parameters)
+#define INTERPOSE_UNLESS_FULL(type, name, parameters)                                              \
+    EXPORTED_HOOK(HOOK_UNLESS_FULL, type, name, parameters)
 
 /* An exported hook can be called before this library's constructor. */
 #define REAL(name)                                                                                 \

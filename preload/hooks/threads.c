@@ -22,7 +22,7 @@ INTERPOSE(int, pthread_create,
 
 /* Its routine returns an int, in the same register. */
 INTERPOSE_UNLESS_FULL(int, thrd_create,
-                   (pthread_t * thread, thread_routine *routine, void *argument)) {
+                      (pthread_t * thread, thread_routine *routine, void *argument)) {
     const struct birth birth = native_expect_thread(routine, argument, 0);
     const int result = REAL(thrd_create)(thread, birth.routine, birth.argument);
     native_settle_birth(&birth, result == thrd_success ? thread : NULL);

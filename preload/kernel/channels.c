@@ -65,7 +65,9 @@ uint64_t channel_register(uint32_t epoll, uint64_t data, uint32_t descriptor) {
 static void register_descriptor(struct thread *thread, const uint64_t *argument) {
     const struct epoll_event *event = as_pointer(argument[3]);
     if ((int)argument[1] != EPOLL_CTL_DEL && sys_is_readable(argument[3], sizeof *event)) {
-        channel_note(thread, TH_RELEASE, channel_register((uint32_t)argument[0], event->data.u64, (uint32_t)argument[2]));
+        channel_note(
+            thread, TH_RELEASE,
+            channel_register((uint32_t)argument[0], event->data.u64, (uint32_t)argument[2]));
     }
 }
 

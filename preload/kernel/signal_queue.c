@@ -11,8 +11,8 @@ enum { FIRST_REAL_TIME = 32, PLACEHOLDER = 0x74686f6b };
 
 void signal_queue_put_back(struct thread *thread, const siginfo_t *info) {
     struct signal_state *signals = &thread->signals;
-    const bool keeps_order =
-        info->si_signo >= FIRST_REAL_TIME && !is_summons(info) && signals->held_count < MAX_HELD_SIGNALS;
+    const bool keeps_order = info->si_signo >= FIRST_REAL_TIME && !is_summons(info) &&
+                             signals->held_count < MAX_HELD_SIGNALS;
     siginfo_t queued = *info;
     if (keeps_order) {
         queued.si_errno = PLACEHOLDER;

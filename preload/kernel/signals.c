@@ -225,7 +225,9 @@ void signals_return(struct thread *thread) {
         thread->contexts.depth = (uint16_t)kept[KEPT_DEPTH];
         thread->muted = (uint32_t)kept[KEPT_MUTED];
     } else if (is_sampling()) {
-        passage_find_callers(thread, (struct frame_registers){registers[REG_RIP], registers[REG_RSP], registers[REG_RBP]});
+        passage_find_callers(
+            thread,
+            (struct frame_registers){registers[REG_RIP], registers[REG_RSP], registers[REG_RBP]});
     }
     struct signal_state *signals = &thread->signals;
     signals->alternate_is_hidden &= is_on(&signals->alternate, registers[REG_RSP]);
@@ -265,7 +267,8 @@ void signals_give_back_if_all_left(void) {
 typedef void signal_handler(int number, siginfo_t *info, void *context);
 
 /* Sets the mask that the program's handler is to run with. NULL if there is none. */
-__attribute__((noinline)) static signal_handler *prepare_native_handler(int number, ucontext_t *context, bool is_listed) {
+__attribute__((noinline)) static signal_handler *
+prepare_native_handler(int number, ucontext_t *context, bool is_listed) {
     const bool ended_wait = registers_of(context)[REG_RAX] == (uint64_t)-EINTR;
     uint64_t mask = *mask_of(context);
     if (is_sampling()) {
@@ -305,8 +308,10 @@ static void load_thread(struct thread *thread, const uint64_t *registers, bool h
     thread->resume = registers[REG_RIP];
 }
 
-/* Decides by where the thread was interrupted. False if the program's handler is to run natively. */
-__attribute__((noinline)) static bool take_signal(struct thread *thread, siginfo_t *info, ucontext_t *context) {
+/* Decides by where the thread was interrupted. False if the program's handler is to run natively.
+ */
+__attribute__((noinline)) static bool take_signal(struct thread *thread, siginfo_t *info,
+                                                  ucontext_t *context) {
     uint64_t *registers = registers_of(context);
     const uint64_t pc = registers[REG_RIP];
     if (is_within(registers[REG_RSP] - 1, thread->stack, thread->stack_top)) {

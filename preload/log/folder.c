@@ -233,7 +233,8 @@ static long update_segment(int directory, const struct file_request *request) {
     result = result ? result : write_all(file, (const uint8_t *)header, 0, sizeof *header);
     SYS(SYS_close, file);
     if (!request->offset) {
-        result = result ? result : SYS(SYS_renameat, directory, other.name, directory, request->name);
+        result =
+            result ? result : SYS(SYS_renameat, directory, other.name, directory, request->name);
         SYS(SYS_unlinkat, directory, other.name);
     }
     return result;

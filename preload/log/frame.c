@@ -106,7 +106,8 @@ static size_t pack_with(struct workspace *workspace, const struct frame_content 
         .thread = content->thread,
         .sequence = content->sequence,
     };
-    struct compression job = {.workspace = workspace, .records = content->records, .count = content->count};
+    struct compression job = {
+        .workspace = workspace, .records = content->records, .count = content->count};
     call_saving_vectors(compress, &job);
     if (job.failed) {
         stop_recording(TH_GAP_WRITE_FAILED, "cannot compress the log", 0);

@@ -13,7 +13,8 @@ struct frame_content {
 
 typedef bool frame_sink(void *destination, const void *frame, size_t size);
 
-/* Hands the frame, with its envelope, to `sink`. False if that refuses it or recording has stopped. */
+/* Hands the frame, with its envelope, to `sink`. False if that refuses it or recording has stopped.
+ */
 bool frame_pack(const struct frame_content *content, frame_sink *sink, void *destination);
 
 /* The caller holds the stream's lock. False if recording has stopped instead. */

@@ -1,4 +1,5 @@
-/* In sync and sample mode, the calls that kernel/confinement.h must hear of are seen at their wrappers. */
+/* In sync and sample mode, the calls that kernel/confinement.h must hear of are seen at their
+ * wrappers. */
 #include "kernel/confinement.h"
 
 #include "base/sys.h"

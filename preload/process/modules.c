@@ -93,7 +93,8 @@ static void announce_code(const struct dl_phdr_info *info) {
         const uint64_t from = info->dlpi_addr + segment->p_vaddr;
         if (segment->p_type == PT_LOAD && segment->p_flags & PF_X) {
             regions_set(from & ~(PAGE_BYTES - 1), round_up(from + segment->p_memsz, PAGE_BYTES),
-                        PROT_EXEC | PROT_READ | (segment->p_flags & PF_W || may_change ? PROT_WRITE : 0));
+                        PROT_EXEC | PROT_READ |
+                            (segment->p_flags & PF_W || may_change ? PROT_WRITE : 0));
         }
     }
 }

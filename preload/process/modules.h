@@ -24,7 +24,8 @@ struct module {
     enum origin origin;
 };
 
-/* Adds and logs the module unless it is known. In sample mode these log nothing, and `thread` may be NULL. */
+/* Adds and logs the module unless it is known. In sample mode these log nothing, and `thread` may
+ * be NULL. */
 void modules_notice(struct thread *thread, const struct dl_phdr_info *info);
 /* Forgets and logs the modules that start in the range. */
 void modules_unload(struct thread *thread, uint64_t start, uint64_t end);

@@ -13,7 +13,8 @@ bool births_start(struct span first_stack);
 struct birth births_expect(thread_routine *routine, void *argument, size_t stack_size);
 void births_settle(const struct birth *birth, const pthread_t *handle);
 
-/* Makes a member of the running thread, which the C library made for itself, unless it has ended. */
+/* Makes a member of the running thread, which the C library made for itself, unless it has ended.
+ */
 void births_adopt(void);
 
 #endif

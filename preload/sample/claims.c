@@ -62,8 +62,9 @@ void claims_log_all(struct stream *stream) {
         const uint64_t end = claim->end;
         const uint64_t start = claim->start;
         if (end) {
-            stream_put_event(stream, (struct th_record){
-                                         .kind = TH_BENIGN, .address = start, .value = end - start});
+            stream_put_event(
+                stream,
+                (struct th_record){.kind = TH_BENIGN, .address = start, .value = end - start});
         }
     }
 }

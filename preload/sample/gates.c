@@ -6,7 +6,8 @@
 /* Each of these is followed by the C library's wait, and then by another event. */
 static inline bool begins_wait(enum th_kind kind, unsigned detail, uint64_t value) {
     const unsigned object = detail & (TH_OBJECT_MASK | TH_REFUSED);
-    return (kind == TH_WAIT && (object == TH_MUTEX || object == TH_RWLOCK || object == TH_THREAD)) ||
+    return (kind == TH_WAIT &&
+            (object == TH_MUTEX || object == TH_RWLOCK || object == TH_THREAD)) ||
            (kind == TH_UNLOCK && object == TH_MUTEX && value) || kind == TH_BARRIER_ARRIVE;
 }
 
@@ -28,7 +29,8 @@ __attribute__((noinline)) static void attend_to(enum th_kind kind, unsigned deta
 /* An uncontended lock or unlock takes only this test. */
 void sample_gate_event(enum th_kind kind, unsigned detail, uint64_t address, uint64_t value) {
     const struct member *member = member_self;
-    if (__builtin_expect(kind > TH_ACQUIRE || value || sampler.is_open || (member && member->parked_era), 0)) {
+    if (__builtin_expect(
+            kind > TH_ACQUIRE || value || sampler.is_open || (member && member->parked_era), 0)) {
         attend_to(kind, detail, address, value);
     }
 }

@@ -134,6 +134,7 @@ static enum roll call_member(struct member *member, uint64_t window) {
     }
     if (member->moved_by == window && atomic_exchange(&member->is_dozing, false)) {
         timer_set(member->tick_timer, 1, EVERY_TICK);
+        return ROLL_SOME_DOZING;
     }
     if (first != member->cpu_time) {
         return ROLL_SOME_ROAMING;

@@ -35,8 +35,8 @@ struct member {
     int stint_timer;
     /* The window that its records are of. */
     uint64_t window;
-    /* It came before the window began. */
-    bool was_gathered;
+    /* The reading of its CPU clock up to which that window waits for it, or 0. */
+    uint64_t turn_ends;
     /* Its CPU clock at the roll call, or 0; and the last gathering by which that had moved. */
     uint64_t cpu_time;
     uint64_t moved_by;
@@ -84,6 +84,8 @@ enum roll {
     /* No other is on a processor, but some ran not long ago and may only be waiting for one. */
     ROLL_SOME_EXPECTED,
     ROLL_SOME_ROAMING,
+    /* Such a thread had its ticks off. They are on again. */
+    ROLL_SOME_DOZING,
 };
 
 /* Reads the clocks of those who are not accounted for. */

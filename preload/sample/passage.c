@@ -22,7 +22,8 @@ enum { TRAP_FLAG = 1 << 8 };
 static bool is_a_state(uint64_t address) {
     const struct thread *thread = as_pointer(address);
     return sys_is_readable(address, offsetof(struct thread, resume)) &&
-           (!thread->self || (thread->self == thread && thread->stack_top == thread->stack + sizeof thread->stack));
+           (!thread->self ||
+            (thread->self == thread && thread->stack_top == thread->stack + sizeof thread->stack));
 }
 
 static struct thread *new_state(void) {
@@ -106,8 +107,8 @@ static bool enter(struct member *member, uint64_t pc) {
     thread->signals.visits++;
     thread->syscall.next = 0;
     thread->loader_locks = 0;
-    passage_find_callers(
-        thread, (struct frame_registers){pc, thread->cpu.reg[RSP], thread->cpu.reg[RBP]});
+    passage_find_callers(thread,
+                         (struct frame_registers){pc, thread->cpu.reg[RSP], thread->cpu.reg[RBP]});
     return !is_under_loader(thread, pc);
 }
 

@@ -56,13 +56,14 @@ bool segments_start(void) {
     if (!folder_create()) {
         return false;
     }
-    header = (struct th_segment){.skippable_magic = TH_ZSTD_SKIPPABLE_MAGIC,
-                                 .skippable_size = sizeof header - offsetof(struct th_segment, magic),
-                                 .magic = TH_SEGMENT_MAGIC,
-                                 .version = TH_FORMAT_VERSION,
-                                 .run = folder_run(),
-                                 .size = sizeof header,
-                                 .process_id = (uint32_t)sampler.pid};
+    header =
+        (struct th_segment){.skippable_magic = TH_ZSTD_SKIPPABLE_MAGIC,
+                            .skippable_size = sizeof header - offsetof(struct th_segment, magic),
+                            .magic = TH_SEGMENT_MAGIC,
+                            .version = TH_FORMAT_VERSION,
+                            .run = folder_run(),
+                            .size = sizeof header,
+                            .process_id = (uint32_t)sampler.pid};
     memcpy(header.program, settings.program, sizeof header.program);
     oldest = window_number = 0;
     listed_changes = 0;
@@ -144,9 +145,9 @@ static bool store(const struct snapshot *snapshot, struct th_record window) {
     if (!pack_body(snapshot)) {
         return false;
     }
-    struct segment_update update = {
-        .is_new = header.size > sizeof header &&
-                  header.size + packed.end - HEAD_ROOM > settings.max_size / SHARES_OF_CAP};
+    struct segment_update update = {.is_new = header.size > sizeof header &&
+                                              header.size + packed.end - HEAD_ROOM >
+                                                  settings.max_size / SHARES_OF_CAP};
     const uint64_t changes = pack_head(window, update.is_new ? 0 : listed_changes);
     update.data = packed.bytes + packed.start;
     update.size = packed.end - packed.start;

@@ -23,8 +23,7 @@ bool summons_wants_entry(void) {
         return false;
     }
     return !member_is_parked(member) &&
-           (sampler.is_open || is_due(sampler.tick_due, clock_now())) &&
-           passage_equip(member_self);
+           (sampler.is_open || is_due(sampler.tick_due, clock_now())) && passage_equip(member_self);
 }
 
 struct thread *summons_find_thread(const siginfo_t *info) {
@@ -33,8 +32,10 @@ struct thread *summons_find_thread(const siginfo_t *info) {
         const uint64_t due = sampler.tick_due;
         const uint64_t now = clock_now();
         budget_charge(COST_OF_SIGNAL);
+        member->is_dozing = false;
         if (!sampler.is_open && due > now + 2 * EARLY) {
-            member_doze(member, due - now - EARLY);
+            /* It may get only a part of the processor's time. */
+            member_doze(member, (due - now - EARLY) / 2);
         } else if (!member->thread) {
             summons_wants_entry();
         }

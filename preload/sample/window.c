@@ -13,15 +13,14 @@
 
 /* Ticks mostly reach all processors at once. Where they do not, gathering learns to wait. */
 #define LEAST_PATIENCE (150 * MICROSECOND)
-#define MOST_PATIENCE (10 * MILLISECOND)
-#define SHORTEST_STINT (150 * MICROSECOND)
+#define LONGEST_TICK (10 * MILLISECOND)
 /* A window costs nothing while its threads sleep, but its records are not on disk yet. */
 #define LONGEST_WINDOW (100 * MILLISECOND)
 /* What the meter cannot see: the way out of the cache, and a system call's timers. */
 #define COST_OF_LEAVING (10 * MICROSECOND)
 #define COST_OF_CALL MICROSECOND
 
-enum { MOST_RESTARTS = 3, MOST_YIELDS = 3 };
+enum { MOST_RESTARTS = 3, MOST_YIELDS = 3, MOST_EXTENSIONS = 4 };
 
 enum phase { RESTING, GATHERING, OBSERVING, WRITING };
 
@@ -30,6 +29,7 @@ static struct {
     /* Rises with each gathering. */
     uint64_t serial;
     unsigned restarts;
+    unsigned extensions;
     unsigned holds;
     uint64_t patience;
     uint64_t gathering_ends;
@@ -63,13 +63,16 @@ static void set_standing(struct member *member, enum standing standing) {
     meter_count_busy(is_busy(member) - before);
 }
 
-static bool has_member_in(enum standing standing, uint64_t unless_of_window) {
+/* Those of an earlier window may still be on their way out. */
+static bool has_running_member(void) {
     const struct member *member = members_first();
-    while (member && (member->standing != standing || member->window == unless_of_window)) {
+    while (member && member->standing != STANDING_RUNNING) {
         member = member->next;
     }
     return member;
 }
+
+static uint64_t turn_length(void) { return budget_quota() / 3; }
 
 /* Each makes a system call between taking our lock and making one of the program's. So the signal
  * has arrived by then, and cannot cut that short. */
@@ -96,14 +99,15 @@ void window_start(void) {
     rest();
 }
 
-static void let_others_in(bool yields) {
+/* Sleeps if it is to give up the processor: sched_yield() often keeps it. */
+static void let_others_in(uint64_t sleep) {
     enum { SPINS = 64 };
     lock_drop(&sampler.lock);
     for (int spin = 0; spin < SPINS; spin++) {
         __builtin_ia32_pause();
     }
-    if (yields) {
-        SYS(SYS_sched_yield);
+    if (sleep) {
+        SYS(SYS_nanosleep, &(struct timespec){.tv_nsec = (long)sleep}, 0);
     }
     lock_take(&sampler.lock);
 }
@@ -147,27 +151,35 @@ static void begin_gathering(void) {
     sampler.is_open = true;
 }
 
-/* A thread that never calls a hook can only be met at a tick, so those that wake leave it to one. */
+static void postpone(uint64_t delay) {
+    rest();
+    sampler.tick_due += delay;
+    sampler.wake_due += delay;
+}
+
+/* A thread that never calls a hook can only be met at a tick, so those that wake leave it to one.
+ */
 static void give_up_gathering(void) {
-    if (window.patience > MOST_PATIENCE) {
+    if (window.patience > LONGEST_TICK) {
         window.patience = LEAST_PATIENCE;
         close_window(false);
         return;
     }
     window.patience += window.patience / 2;
     rest();
-    sampler.wake_due += 2 * MOST_PATIENCE;
+    sampler.wake_due += 2 * LONGEST_TICK;
 }
 
 static void begin_observing(void) {
     snapshot = snapshot ? snapshot : pages_take(sizeof *snapshot);
-    if (!snapshot || !make_ready(!has_member_in(STANDING_RUNNING, window.serial))) {
+    if (!snapshot || !make_ready(!has_running_member())) {
         close_window(false);
         return;
     }
     snapshot->part_count = snapshot->record_count = 0;
     window.phase = OBSERVING;
     window.is_spoilt = false;
+    window.extensions = 0;
     window.patience -= (window.patience - LEAST_PATIENCE) / 2;
     window.began = clock_now();
     window.limit = meter_read() + (budget_quota() >> window.restarts);
@@ -182,11 +194,13 @@ static void gather(void) {
                                (roll == ROLL_SOME_EXPECTED && is_late && yields >= MOST_YIELDS);
         if (may_begin && !members_add_strangers()) {
             begin_observing();
+        } else if (roll == ROLL_SOME_DOZING) {
+            postpone(LONGEST_TICK);
         } else if (is_late && roll == ROLL_SOME_ROAMING) {
             give_up_gathering();
         } else {
             yields += roll == ROLL_SOME_EXPECTED;
-            let_others_in(roll == ROLL_SOME_EXPECTED);
+            let_others_in(roll == ROLL_SOME_EXPECTED ? MICROSECOND : 0);
         }
     }
 }
@@ -196,11 +210,35 @@ static bool is_over(void) {
            (meter_read() >= window.limit || clock_now() - window.began > LONGEST_WINDOW);
 }
 
+static bool awaits_turn(const struct member *member) {
+    return is_busy(member) &&
+           (member->window == window.serial
+                ? member->turn_ends && clock_of_thread(member->tid) < member->turn_ends
+                : member->standing == STANDING_WAITING);
+}
+
+static bool another_awaits_turn(const struct member *self) {
+    const struct member *member = members_first();
+    while (member && (member == self || !awaits_turn(member))) {
+        member = member->next;
+    }
+    return member;
+}
+
+/* A window is drawn out for gathered threads that have hardly had a processor yet. */
 static void close_if_over(const struct member *self) {
-    for (unsigned yields = 0; yields < MOST_YIELDS && is_over() && self->window == window.serial &&
-                              has_member_in(STANDING_WAITING, window.serial);
-         yields++) {
-        let_others_in(true);
+    while (is_over() && window.limit && self->window == window.serial &&
+           window.extensions < MOST_EXTENSIONS) {
+        const bool is_own_turn = awaits_turn(self);
+        if (!is_own_turn && !another_awaits_turn(self)) {
+            break;
+        }
+        window.extensions++;
+        if (is_own_turn) {
+            window.limit = meter_read() + turn_length();
+            return;
+        }
+        let_others_in(2 * turn_length());
     }
     if (is_over()) {
         close_window(true);
@@ -238,21 +276,19 @@ static void begin_records(struct member *member) {
                                                          .value = member->stack.size});
 }
 
-/* Returns how long the member may run, or 0. One that comes late still gets its turn. */
-static uint64_t admit(struct member *member) {
+/* Returns how long the member may run, or 0. */
+static uint64_t admit(struct member *member, bool was_gathered) {
     if (window.phase != OBSERVING) {
         member->thread->stream.capacity = 0;
         set_standing(member, STANDING_OUTSIDE);
         return 0;
     }
-    const uint64_t reading = meter_read();
     if (member->window != window.serial) {
         begin_records(member);
-        if (window.limit && window.limit < reading + SHORTEST_STINT && member->was_gathered) {
-            window.limit = reading + SHORTEST_STINT;
-        }
+        member->turn_ends = was_gathered ? clock_of_thread(member->tid) + turn_length() : 0;
     }
     set_standing(member, STANDING_RUNNING);
+    const uint64_t reading = meter_read();
     const uint64_t limit = window.limit;
     return (limit > reading ? limit - reading : 0) + COST_OF_LEAVING;
 }
@@ -264,9 +300,9 @@ bool window_join(struct member *member) {
     member->era++;
     set_standing(member, STANDING_WAITING);
     advance(member, is_accounted_for);
-    member->was_gathered = window.phase == GATHERING;
+    const bool was_gathered = window.phase == GATHERING;
     gather();
-    const uint64_t stint = admit(member);
+    const uint64_t stint = admit(member, was_gathered);
     lock_drop(&sampler.lock);
     if (stint || was_running) {
         timer_set(member->stint_timer, stint, 0);
@@ -280,6 +316,7 @@ bool window_pause(struct member *member, bool steps_out) {
     if (is_current) {
         member->parked_era = steps_out ? member->era : 0;
         set_standing(member, steps_out ? STANDING_OUTSIDE : STANDING_CALLING);
+        member->turn_ends = 0;
         budget_charge(COST_OF_CALL);
     }
     lock_drop(&sampler.lock);
@@ -294,7 +331,7 @@ void window_leave(struct member *member, bool is_sound) {
     if (sampler.is_open) {
         close_window(is_sound);
     } else if (window.phase == RESTING && is_due(sampler.wake_due, clock_now())) {
-        sampler.wake_due = clock_now() + MOST_PATIENCE;
+        sampler.wake_due = clock_now() + LONGEST_TICK;
     }
     member->era++;
     if (member->thread) {
@@ -328,9 +365,7 @@ void window_hold(void) {
         close_window(!stop_reason);
     }
     while (window.phase == WRITING || (meter_has_busy() && clock_now() < deadline)) {
-        lock_drop(&sampler.lock);
-        SYS(SYS_nanosleep, &(struct timespec){.tv_nsec = SHORTEST_STINT}, 0);
-        lock_take(&sampler.lock);
+        let_others_in(MICROSECOND);
     }
     lock_drop(&sampler.lock);
 }

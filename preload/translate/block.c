@@ -61,7 +61,8 @@ static const char *take_instruction(struct builder *builder, uint64_t pc) {
         return "cannot translate the far branch or use of %gs";
     }
     /* In production it may also be the kernel's, for a probe. */
-    if (instruction->info.mnemonic == ZYDIS_MNEMONIC_INT3 && (is_sampling() || debugger_is_attached())) {
+    if (instruction->info.mnemonic == ZYDIS_MNEMONIC_INT3 &&
+        (is_sampling() || debugger_is_attached())) {
         return "cannot translate the debugger's breakpoint";
     }
     if (opens_restartable_sequence(builder, instruction)) {

@@ -192,7 +192,8 @@ static void insert_before_last(struct batch *batch, struct event event) {
  */
 static void allow_for_the_past(struct batch *batch) {
     struct event *event = &batch->events[batch->event_count - 1];
-    struct event added = {.thread = event->thread, .site = event->site, .position = event->position};
+    struct event added = {
+        .thread = event->thread, .site = event->site, .position = event->position};
     switch (event->kind) {
     case EVENT_JOIN:
         event->kind = EVENT_CATCH_UP;
@@ -242,9 +243,10 @@ static void take_record(struct sampled *sampled, struct part *part, struct batch
         queue_remove_first(&sampled->queue);
         return;
     }
-    const bool is_sound = (decoder_next(&part->decoder, &logged) || fail(&damage, "a record is malformed")) &&
-                          (logged.record.kind != TH_PROCESS || fail(&damage, "a record is out of place")) &&
-                          interpret(&sampled->interpreter, &part->speaker, &logged, batch, &damage);
+    const bool is_sound =
+        (decoder_next(&part->decoder, &logged) || fail(&damage, "a record is malformed")) &&
+        (logged.record.kind != TH_PROCESS || fail(&damage, "a record is out of place")) &&
+        interpret(&sampled->interpreter, &part->speaker, &logged, batch, &damage);
     if (!is_sound) {
         note_damage(sampled, damage.message);
         sampled->queue.turns.count = 0;
@@ -259,13 +261,12 @@ static void take_record(struct sampled *sampled, struct part *part, struct batch
 static void take_turn(struct sampled *sampled, struct batch *batch) {
     struct part *part = &sampled->window.parts.items[sampled->queue.turns.items[0].thread];
     const struct speaker *speaker = &part->speaker;
-    const size_t count =
-        speaker->ignores_reads || speaker->ignores_writes
-            ? 0
-            : decoder_take_accesses(&part->decoder, speaker->contexts.items,
-                                    sampled->interpreter.layout,
-                                    batch->accesses + batch->access_count,
-                                    BATCH_ACCESSES - 1 - batch->access_count);
+    const size_t count = speaker->ignores_reads || speaker->ignores_writes
+                             ? 0
+                             : decoder_take_accesses(&part->decoder, speaker->contexts.items,
+                                                     sampled->interpreter.layout,
+                                                     batch->accesses + batch->access_count,
+                                                     BATCH_ACCESSES - 1 - batch->access_count);
     if (count > 0) {
         commit_accesses(batch, speaker->index, count);
     }

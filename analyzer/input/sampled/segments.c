@@ -54,7 +54,8 @@ static void add_segment(struct segments *segments, uint32_t number, struct trace
     char name[FILE_NAME_CAPACITY];
     (void)snprintf(name, sizeof name, SEGMENT_NAME_FORMAT, number);
     struct stat status;
-    struct segment segment = {.descriptor = open_regular_file(segments->frames.folder, name, &status)};
+    struct segment segment = {.descriptor =
+                                  open_regular_file(segments->frames.folder, name, &status)};
     struct error damage;
     if (segment.descriptor < 0) {
         /* One of the oldest may have made room since it was listed. */
