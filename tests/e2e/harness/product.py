@@ -11,9 +11,7 @@ from typing import Any, Mapping, Optional, Sequence, Union
 Word = Union[str, Path]
 Json = dict[str, Any]
 
-BUILD = Path(
-    os.environ.get("TRACEHOOK_BUILD_DIR", Path(__file__).parents[3] / "build")
-).resolve()
+BUILD = Path(os.environ.get("TRACEHOOK_BUILD_DIR", Path(__file__).parents[3] / "build")).resolve()
 TRACEHOOK = BUILD / "tracehook"
 SHIM = BUILD / "libtracehook.so"
 PROGRAMS = BUILD / "tests" / "e2e"
@@ -60,16 +58,12 @@ def finish(process: "subprocess.Popen[bytes]") -> Outcome:
     except subprocess.TimeoutExpired:
         os.killpg(process.pid, signal.SIGKILL)
         _, stderr = process.communicate()
-        raise AssertionError(
-            f"hung: {process.args!r}\n{stderr.decode(errors='replace')}"
-        ) from None
+        raise AssertionError(f"hung: {process.args!r}\n{stderr.decode(errors='replace')}") from None
     status = process.returncode if process.returncode >= 0 else 128 - process.returncode
     return Outcome(status, stdout, stderr.decode(errors="replace"))
 
 
-def run(
-    command: Sequence[Word], folder: Path, env: Optional[Mapping[str, str]] = None
-) -> Outcome:
+def run(command: Sequence[Word], folder: Path, env: Optional[Mapping[str, str]] = None) -> Outcome:
     return finish(start(command, folder, env))
 
 

@@ -31,18 +31,12 @@ def sampled_cases(source: Path) -> Iterator[Case]:
     has_cases = re.search(r"^(// CASE[ :]| +PROBE\()", source.read_text(), re.MULTILINE)
     for case in read_cases(source) if has_cases else []:
         if "TRACEHOOK_MODE=sync" not in case.values("env"):
-            terms = [
-                term for term in case.terms if not term.startswith("env=TRACEHOOK_MODE")
-            ]
-            forced = [
-                f"env={name}={value}" for name, value in product.FORCED_WINDOWS.items()
-            ]
+            terms = [term for term in case.terms if not term.startswith("env=TRACEHOOK_MODE")]
+            forced = [f"env={name}={value}" for name, value in product.FORCED_WINDOWS.items()]
             yield replace(case, terms=terms + forced)
 
 
-def check_sampled(
-    case: Case, program: Path, native: product.Outcome, at: Path
-) -> product.Json:
+def check_sampled(case: Case, program: Path, native: product.Outcome, at: Path) -> product.Json:
     traces = Path(tempfile.mkdtemp(dir=at))
     sampled = run_case(case, program, at, traces)
     expect(f"status (stderr: {sampled.stderr!r})", sampled.status, native.status)
@@ -55,17 +49,11 @@ def check_sampled(
     _, report = product.analyze(traces)
     expect("well_synchronised is true", report["well_synchronised"] is True, False)
     expect(
-        f"incomplete: {report['problems']}",
-        report["complete"] or "incomplete" in case.terms,
-        True,
+        f"incomplete: {report['problems']}", report["complete"] or "incomplete" in case.terms, True
     )
     for finding in report["findings"]:
         pair = frozenset(own_line(case, access) for access in finding["accesses"])
-        is_real = (
-            finding["kind"] == "race"
-            and "race" in case.kinds
-            and pair in case.racing_pairs
-        )
+        is_real = finding["kind"] == "race" and "race" in case.kinds and pair in case.racing_pairs
         if not is_real and finding["kind"] != "unconfirmed-race":
             raise AssertionError(f"invented:\n{product.text_report(traces)}")
     return report
@@ -84,9 +72,7 @@ def sweep_case(case: Case, program: Path, rounds: int, tally: Tally) -> None:
                 print(f"{name} [{' '.join(case.words)}] FAILED: {failure}", flush=True)
                 return
             tally.windows += report["sampling"]["windows"]
-            tally.races += any(
-                finding["kind"] == "race" for finding in report["findings"]
-            )
+            tally.races += any(finding["kind"] == "race" for finding in report["findings"])
 
 
 def sweep(sources: list[Path], rounds: int = 1) -> Tally:
