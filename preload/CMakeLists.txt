@@ -3,7 +3,8 @@ find_library(ZYDIS_LIBRARY Zydis REQUIRED)
 find_library(ZSTD_ARCHIVE libzstd.a REQUIRED)
 
 file(GLOB shim_sources CONFIGURE_DEPENDS
-  base/*.[cS] hooks/*.[cS] kernel/*.c log/*.c native/*.c process/*.c sample/*.[cS] translate/*.[cS])
+  base/*.[cS] hooks/*.[cS] kernel/*.c log/*.c native/*.c process/*.c sample/*.[cS] schedule/*.[cS]
+  translate/*.[cS])
 
 # Recorder code runs between two of the program's instructions and saves no vector state. Only
 # hooks that pass floating-point values on may use it.

@@ -6,9 +6,15 @@
 
 enum { COMMIT_STEP = 256 << 10, FIRST_MAP_CAPACITY = 256 };
 
+static _Atomic uint64_t next_place;
+
+void pages_keep_apart(uint64_t start) { next_place = start; }
+
 static void *map_anonymous(size_t size, int protection) {
+    const uint64_t room = round_up(size, PAGE_BYTES);
+    const uint64_t place = next_place ? (next_place += room) - room : 0;
     const long result =
-        SYS(SYS_mmap, 0, size, protection, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1);
+        SYS(SYS_mmap, place, size, protection, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1);
     return sys_failed(result) ? NULL : as_pointer((uint64_t)result);
 }
 

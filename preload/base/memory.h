@@ -9,6 +9,8 @@
 /* NULL if there is no memory. */
 void *pages_take(size_t size);
 void pages_release(void *pages, size_t size);
+/* From now on they are taken upwards from `start`, if there is room there. */
+void pages_keep_apart(uint64_t start);
 
 /* Address space that is reserved at once and committed as it is used, so it never moves. */
 struct arena {

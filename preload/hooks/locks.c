@@ -1,6 +1,7 @@
 /* Mutexes, conditions, read-write locks, spin locks and stdio's locks. The <threads.h> twins use
  * the same objects, and also return 0 for success. */
 #include "hooks/hook.h"
+#include "schedule/schedule.h"
 
 #include <errno.h>
 #include <linux/futex.h>
@@ -78,7 +79,7 @@ static inline bool may_try(const pthread_mutex_t *mutex) {
 #define BLOCKING_HOOK(name, detail, attempt)                                                       \
     INTERPOSE(int, name, (void *lock, uint64_t b, uint64_t c)) {                                   \
         (void)b, (void)c;                                                                          \
-        const bool tries = (detail) != TH_MUTEX || may_try(lock);                                  \
+        const bool tries = !schedule_is_on && ((detail) != TH_MUTEX || may_try(lock));             \
         return lock_or_wait(lock, detail, tries ? REAL(attempt) : NULL, REAL(name));               \
     }
 
@@ -201,7 +202,8 @@ OLD_WAIT_HOOK(pthread_cond_timedwait)
  * that is about to wake from one that sleeps for good. */
 #define NOTIFY_HOOK(name, woken)                                                                   \
     INTERPOSE(int, name, (pthread_cond_t * condition)) {                                           \
-        if (__atomic_load_n(&condition->__data.__wrefs, __ATOMIC_RELAXED) >> WAITERS_SHIFT) {      \
+        if (__atomic_load_n(&condition->__data.__wrefs, __ATOMIC_RELAXED) >> WAITERS_SHIFT ||      \
+            schedule_is_on) {                                                                      \
             gate_event(TH_NOTIFY, TH_CONDITION, (uint64_t)condition, woken);                       \
         }                                                                                          \
         return REAL(name)(condition);                                                              \

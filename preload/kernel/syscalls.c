@@ -13,6 +13,7 @@
 #include "log/event.h"
 #include "process/process.h"
 #include "process/stop.h"
+#include "schedule/schedule.h"
 #include "translate/block.h"
 #include "translate/entry.h"
 
@@ -39,6 +40,9 @@ void syscall_begin(struct thread *thread, uint64_t next) {
         return;
     }
     event_tick(thread);
+    if (schedule_is_on && schedule_begin_syscall(thread)) {
+        return;
+    }
     long result = 0;
     switch (call->number) {
     case SYS_rt_sigaction:
@@ -91,6 +95,9 @@ void syscall_begin(struct thread *thread, uint64_t next) {
 void syscall_finish(struct thread *thread, uint64_t next) {
     const long result = (long)thread->cpu.reg[RAX];
     clobber_as_the_kernel_does(thread, next);
+    if (schedule_is_on) {
+        schedule_finish_syscall(thread, result);
+    }
     mappings_finish_syscall(thread, result);
     futex_finish_syscall(thread, result);
     channel_finish_syscall(thread, result);

@@ -6,6 +6,7 @@
 #include "kernel/syscalls.h"
 #include "process/process.h"
 #include "process/stop.h"
+#include "schedule/schedule.h"
 #include "translate/block.h"
 #include "translate/entry.h"
 
@@ -21,6 +22,7 @@ struct creation {
     uint64_t stack_base;
     uint64_t stack_top;
     uint64_t thread_pointer;
+    uint64_t tid_address;
 };
 
 static bool read_creation(const struct thread *thread, struct creation *creation) {
@@ -30,14 +32,18 @@ static bool read_creation(const struct thread *thread, struct creation *creation
         /* This call gives only the top, but pthread_create has been told the size. */
         const uint64_t top = call->argument[1];
         const uint64_t size = thread->next_stack_size < top ? thread->next_stack_size : 0;
-        *creation = (struct creation){call->argument[0], top - size, top, call->argument[4]};
+        *creation = (struct creation){call->argument[0], top - size, top, call->argument[4],
+                                      call->argument[3]};
     } else if (call->number == SYS_clone3) {
         if (!sys_is_readable(call->argument[0], CLONE_ARGS_SIZE_VER0)) {
             return false;
         }
         const struct clone_args *args = as_pointer(call->argument[0]);
-        *creation =
-            (struct creation){args->flags, args->stack, args->stack + args->stack_size, args->tls};
+        *creation = (struct creation){args->flags, args->stack, args->stack + args->stack_size,
+                                      args->tls, args->child_tid};
+    }
+    if (!(creation->flags & CLONE_CHILD_CLEARTID)) {
+        creation->tid_address = 0;
     }
     if (!(creation->flags & CLONE_SETTLS)) {
         creation->thread_pointer = 0;
@@ -60,6 +66,9 @@ static void run_thread(void *argument, uint64_t given_rsp) {
     struct thread *thread = argument;
     thread_adopt(thread);
     thread->cpu.reg[RSP] = given_rsp;
+    if (schedule_is_on) {
+        schedule_enter_thread(thread);
+    }
     syscall_answer(thread, 0);
     leave_recorder();
 }
@@ -84,8 +93,14 @@ static void create_thread(struct thread *parent, const struct creation *creation
     child->syscall = parent->syscall;
     child->mask = parent->mask;
     child->mask_pending = true;
+    if (schedule_is_on) {
+        schedule_add_thread(child, creation->tid_address);
+    }
     const long result = make_task(parent, run_thread, child, child->stack_top);
     if (sys_failed(result)) {
+        if (schedule_is_on) {
+            schedule_cancel_thread(child);
+        }
         process_remove_thread(child);
     }
     syscall_answer(parent, result);
@@ -97,6 +112,9 @@ static void run_forked(void *argument, uint64_t given_rsp) {
         thread->cpu.reg[RSP] = given_rsp;
     }
     process_restart_after_fork(thread);
+    if (schedule_is_on) {
+        schedule_after_fork(thread);
+    }
     syscall_answer(thread, 0);
     leave_cache_if_stopped(thread);
     leave_recorder();
@@ -136,6 +154,9 @@ void task_create(struct thread *thread) {
     if (!read_creation(thread, &creation) || !signals_hold(thread)) {
         return;
     }
+    if (schedule_is_on && !(creation.flags & CLONE_THREAD)) {
+        schedule_note_child();
+    }
     if (!(creation.flags & CLONE_VM)) {
         create_process(thread);
     } else if (creation.flags & CLONE_THREAD && creation.stack_top) {
@@ -152,6 +173,9 @@ void task_exit(struct thread *thread) {
         return;
     }
     const uint64_t status = thread->syscall.argument[0];
+    if (schedule_is_on) {
+        schedule_exit_thread(thread);
+    }
     thread->leaving = true;
     process_remove_thread(thread);
     /* The state, with this stack, may go to another thread as soon as the flag is clear. */

@@ -12,6 +12,7 @@
 #include "process/settings.h"
 #include "process/stop.h"
 #include "sample/lifetime.h"
+#include "schedule/schedule.h"
 #include "translate/cache.h"
 #include "translate/decode.h"
 #include "translate/entry.h"
@@ -74,6 +75,30 @@ static int notice_module(struct dl_phdr_info *info, size_t size, void *thread) {
     return 0;
 }
 
+static bool start_translator(void) {
+    decode_start();
+    if (!cache_start()) {
+        stop_recording(TH_GAP_OUT_OF_MEMORY, "cannot map memory for the code cache", 0);
+    }
+    return !stop_reason;
+}
+
+/* The trace comes last, since each run that a server forks needs one of its own. */
+static bool start_scheduled(struct thread *thread) {
+    dl_iterate_phdr(notice_module, thread);
+    thread->loaded_module = false;
+    if (start_translator()) {
+        schedule_start(thread);
+    }
+    if (stop_reason || !open_trace(thread, false)) {
+        return false;
+    }
+    modules_log_all(&thread->stream);
+    signal_actions_adopt();
+    resume_translated(thread, (uint64_t)gate_return);
+    return true;
+}
+
 bool process_start(int argc, char **argv, char **environment) {
     redirect_start();
     if (!settings_read(argc > 0 ? argv[0] : NULL, environment) || !machine_is_supported()) {
@@ -93,6 +118,9 @@ bool process_start(int argc, char **argv, char **environment) {
     }
     thread_adopt(thread);
     measure_first_stack(argv, &thread->stack_base, &thread->stack_size);
+    if (settings.mode == TH_MODE_FULL && schedule_attach(environment)) {
+        return start_scheduled(thread);
+    }
     if (!open_trace(thread, false)) {
         return false;
     }
@@ -102,11 +130,7 @@ bool process_start(int argc, char **argv, char **environment) {
         native_start(thread);
         return false;
     }
-    decode_start();
-    if (!cache_start()) {
-        stop_recording(TH_GAP_OUT_OF_MEMORY, "cannot map memory for the code cache", 0);
-    }
-    if (stop_reason) {
+    if (!start_translator()) {
         stream_abandon(&thread->stream);
         return false;
     }

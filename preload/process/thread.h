@@ -68,6 +68,8 @@ struct thread {
     struct syscall_state syscall;
     struct signal_state signals;
     struct native_state native;
+    /* NULL unless the thread runs under the scheduler. */
+    struct actor *actor;
     struct thread *next;
     struct thread *previous;
     /* Set while an exiting thread may still be using its stack. */

@@ -5,6 +5,7 @@
 #include "process/debugger.h"
 #include "process/settings.h"
 #include "process/stop.h"
+#include "schedule/schedule.h"
 #include "translate/branch.h"
 #include "translate/check.h"
 #include "translate/client_request.h"
@@ -149,6 +150,9 @@ static void emit_instructions(struct builder *builder) {
     const struct instruction *instruction = NULL;
     for (unsigned position = 0; position < builder->count; position++) {
         instruction = &builder->instructions[position];
+        if (schedule_is_on && schedule_emit(builder, instruction)) {
+            continue;
+        }
         check_emit(builder, position);
         if (builder->logs_accesses && irregular_applies(instruction)) {
             irregular_emit(builder, instruction);
@@ -207,7 +211,7 @@ static bool begin(struct builder *builder, uint64_t pc) {
         is_module_code && region.start < module->code_start ? module->code_start : region.start;
     builder->limit =
         is_module_code && region.end > module->code_end ? module->code_end : region.end;
-    builder->logs_accesses = is_logging && builder->origin == ORIGIN_PROGRAM;
+    builder->logs_accesses = is_logging && !schedule_is_on && builder->origin == ORIGIN_PROGRAM;
     builder->loaded = 0;
     builder->count = builder->check_count = builder->exit_count = 0;
     return true;
@@ -215,7 +219,7 @@ static bool begin(struct builder *builder, uint64_t pc) {
 
 struct block *block_translate(uint64_t pc) {
     static struct builder builder;
-    const uint64_t gate = gate_implementation(pc);
+    const uint64_t gate = schedule_is_on ? schedule_gate(pc) : gate_implementation(pc);
     if (!begin(&builder, pc) || (!gate && !decode_block(&builder, pc))) {
         return NULL;
     }

@@ -33,6 +33,8 @@ enum service {
     SERVE_STACK_SWITCH,
     /* The address of the instruction. */
     SERVE_CLIENT_REQUEST,
+    /* A struct step_site, and what that says. */
+    SERVE_STEP,
 };
 
 /* Saves the registers, calls serve() and ends in leave_recorder(). */

@@ -7,6 +7,7 @@
 #include "process/settings.h"
 #include "process/stop.h"
 #include "sample/passage.h"
+#include "schedule/schedule.h"
 #include "translate/block.h"
 #include "translate/branch.h"
 #include "translate/client_request.h"
@@ -127,6 +128,9 @@ void serve_request(struct thread *thread) {
     case SERVE_LINK:
     case SERVE_LOOKUP:
     case SERVE_STALE_BLOCK:
+        if (schedule_is_on) {
+            schedule_note_translation(thread);
+        }
         find_target(thread);
         break;
     case SERVE_BOUND_CALL:
@@ -149,6 +153,9 @@ void serve_request(struct thread *thread) {
         break;
     case SERVE_CLIENT_REQUEST:
         client_request_log(thread, thread->operand);
+        break;
+    case SERVE_STEP:
+        schedule_serve_step(thread);
         break;
     case SERVE_STACK_SWITCH:
         stack_switch_follow(thread, as_pointer(thread->operand));

@@ -1,0 +1,186 @@
+#include "schedule/strategy.h"
+
+#include "schedule/scheduler.h"
+#include "schedule/sites.h"
+
+enum { SHAPE_FACTOR = 1021, FIRST_VISITS = 2 };
+
+static struct {
+    uint64_t random;
+    int64_t lowest_priority;
+    /* The planned turn in hand, and how many of its steps are taken. */
+    uint32_t turn;
+    uint64_t done;
+} state;
+
+static const struct th_plan *plan(void) { return &stage.exchange->plan; }
+
+static bool follows(enum th_strategy strategy) {
+    return stage.is_owner && plan()->strategy == strategy;
+}
+
+static struct th_turn *latest_turn(void) {
+    const uint32_t count = stage.exchange->result.turn_count;
+    return stage.is_owner && count ? &stage.exchange->taken[count - 1] : NULL;
+}
+
+static const struct th_turn *planned_turn(void) {
+    return stage.is_owner && state.turn < plan()->turn_count ? &stage.exchange->planned[state.turn]
+                                                             : NULL;
+}
+
+static struct actor *actor_numbered(uint32_t number) {
+    FOR_EACH_ACTOR(actor) {
+        if (actor->number == number) {
+            return actor;
+        }
+    }
+    return NULL;
+}
+
+void strategy_restart(void) { state = (__typeof__(state)){.random = plan()->seed}; }
+
+void strategy_admit(struct actor *actor) {
+    actor->priority = (int64_t)(th_random(&state.random) >> 1);
+}
+
+static void demote(struct actor *actor) {
+    actor->priority = --state.lowest_priority;
+    stage.is_stale = true;
+}
+
+static void count_in_pool(struct actor *actor, enum th_pool pool) {
+    const uint64_t position = ++stage.exchange->result.pool_sizes[pool];
+    for (int i = 0; pool == plan()->pool && i < TH_MAX_CHANGES; i++) {
+        if (plan()->changes[i] == position) {
+            demote(actor);
+        }
+    }
+}
+
+void strategy_arrive(struct actor *actor) {
+    if (!follows(TH_BY_PRIORITY) || stage.actor_count == 1) {
+        return;
+    }
+    count_in_pool(actor, TH_POOL_ALL);
+    if (sites_is_contested(actor)) {
+        count_in_pool(actor, TH_POOL_CONTESTED);
+        uint8_t *visits = &actor->site_visits[sites_number(actor) % SITE_VISIT_SLOTS];
+        if (*visits < FIRST_VISITS) {
+            ++*visits;
+            count_in_pool(actor, TH_POOL_FIRST_VISITS);
+        }
+    }
+    /* Or a thread that polls with a deadline would always reach it first. */
+    if (actor->wait.kind != TH_WAITS_NOT && actor->wait.is_short &&
+        th_random(&state.random) % 2 == 0) {
+        demote(actor);
+    }
+}
+
+bool strategy_lets_go_on(const struct actor *current) {
+    const struct th_turn *turn = planned_turn();
+    if (turn) {
+        return turn->thread == current->number;
+    }
+    return !follows(TH_STRICT) && !(follows(TH_GUIDED) && plan()->reluctant & actor_bit(current));
+}
+
+const struct actor *strategy_insists_on(void) {
+    return follows(TH_STRICT) && planned_turn() ? actor_numbered(planned_turn()->thread) : NULL;
+}
+
+static bool was_as_planned(void) {
+    const struct th_turn *taken = latest_turn();
+    return state.done || !taken || taken->shape == stage.exchange->planned[state.turn - 1].shape;
+}
+
+static struct actor *choose_strictly(void) {
+    if (!was_as_planned()) {
+        scheduler_halt(TH_ENDS_UNFIT);
+    }
+    if (!planned_turn()) {
+        const enum th_ending ending = plan()->ending;
+        scheduler_halt(ending == TH_ENDS_AT_LIMIT || ending == TH_ENDS_SPINNING ? ending
+                                                                                : TH_ENDS_UNFIT);
+    }
+    struct actor *actor = actor_numbered(planned_turn()->thread);
+    if (!actor || actor->standing == BLOCKED) {
+        scheduler_halt(TH_ENDS_UNFIT);
+    }
+    return actor;
+}
+
+static struct actor *choose_as_guided(void) {
+    for (; planned_turn(); state.turn++, state.done = 0) {
+        struct actor *actor = actor_numbered(planned_turn()->thread);
+        if (actor && actor->is_eligible) {
+            return actor;
+        }
+    }
+    return NULL;
+}
+
+/* Without a plan a thread runs until it waits, and sleepers wake in their natural order. */
+static int64_t rank_of(const struct actor *actor, const struct actor *current) {
+    enum { WILLING = 4, AWAKE = 2, RUNNING = 1, DEADLINE_BITS = 58 };
+    if (follows(TH_BY_PRIORITY)) {
+        return actor->priority;
+    }
+    const bool is_awake = actor->standing == READY;
+    const int64_t merit = (stage.is_owner && plan()->reluctant & actor_bit(actor) ? 0 : WILLING) +
+                          (is_awake ? AWAKE + (actor == current ? RUNNING : 0) : 0);
+    return (merit << DEADLINE_BITS) -
+           (is_awake ? 0 : (int64_t)(actor->wait.deadline >> (64 - DEADLINE_BITS)));
+}
+
+static struct actor *choose_by_rank(const struct actor *current) {
+    struct actor *best = NULL;
+    FOR_EACH_ACTOR(actor) {
+        if (actor->is_eligible && (!best || rank_of(actor, current) > rank_of(best, current))) {
+            best = actor;
+        }
+    }
+    return best;
+}
+
+struct actor *strategy_choose(const struct actor *current) {
+    struct actor *next = follows(TH_STRICT) ? choose_strictly() : choose_as_guided();
+    next = next ? next : choose_by_rank(current);
+    if (current && next != current) {
+        strategy_end_turn(current->standing == READY ? TH_TURN_PREEMPTED : TH_TURN_WAITS);
+    }
+    return next;
+}
+
+void strategy_end_turn(enum th_turn_end end) {
+    if (latest_turn()) {
+        latest_turn()->end = (uint16_t)end;
+    }
+}
+
+void strategy_count_step(const struct actor *actor) {
+    struct th_result *result = &stage.exchange->result;
+    if (!stage.is_owner) {
+        return;
+    }
+    struct th_turn *turn = latest_turn();
+    if (!turn || turn->thread != actor->number) {
+        if (result->turn_count == TH_MAX_TURNS) {
+            scheduler_halt(TH_ENDS_AT_LIMIT);
+        }
+        turn = &stage.exchange->taken[result->turn_count];
+        *turn = (struct th_turn){.thread = actor->number};
+        result->turn_count++;
+    }
+    turn->steps++;
+    turn->shape = (uint16_t)(turn->shape * SHAPE_FACTOR + actor->step.kind);
+    result->steps++;
+    if (planned_turn() && ++state.done == planned_turn()->steps) {
+        state.turn++;
+        state.done = 0;
+        stage.is_stale = true;
+    }
+}
+
+bool strategy_is_finished(void) { return follows(TH_STRICT) && !planned_turn(); }

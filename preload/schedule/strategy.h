@@ -1,0 +1,24 @@
+/* Chooses among the eligible threads as the plan says, and writes down the turns that result. */
+#ifndef TRACEHOOK_SCHEDULE_STRATEGY_H
+#define TRACEHOOK_SCHEDULE_STRATEGY_H
+
+#include "schedule/actor.h"
+
+void strategy_restart(void);
+void strategy_admit(struct actor *actor);
+
+/* The running thread has come to its next step. */
+void strategy_arrive(struct actor *actor);
+/* Whether it may take that step without a new choice, provided that nothing else has changed. */
+bool strategy_lets_go_on(const struct actor *current);
+/* The thread that a strict plan runs next, or NULL. */
+const struct actor *strategy_insists_on(void);
+/* After a survey. `current` is NULL if the running thread is gone. */
+struct actor *strategy_choose(const struct actor *current);
+void strategy_end_turn(enum th_turn_end end);
+void strategy_count_step(const struct actor *actor);
+
+/* Whether the step just begun is the last of a strict plan. */
+bool strategy_is_finished(void);
+
+#endif
