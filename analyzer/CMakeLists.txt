@@ -55,6 +55,7 @@ add_library(tracehook_analyzer STATIC
   cli/analyze.c
   cli/child.c
   cli/dump.c
+  cli/explore.c
   cli/job.c
   cli/merge.c
   cli/options.c
@@ -64,10 +65,24 @@ add_library(tracehook_analyzer STATIC
   cli/progress.c
   cli/record.c
   cli/recording.c
+  cli/replay.c
   cli/reporting.c
   cli/run.c
   cli/serialize.c
   cli/sharding.c
+  explore/explorer.c
+  explore/input.c
+  explore/outcomes.c
+  explore/priorities.c
+  explore/races.c
+  explore/replay.c
+  explore/review.c
+  explore/runner.c
+  explore/schedule.c
+  explore/search.c
+  explore/shrink.c
+  explore/story.c
+  explore/venue.c
   input/drain.c
   input/paths.c
   input/recorded/cursor.c
@@ -124,6 +139,7 @@ add_library(tracehook_analyzer STATIC
   report/baseline.c
   report/describe.c
   report/excerpt.c
+  report/exploration.c
   report/html.c
   report/html_assets.S
   report/html_data.c

@@ -16,6 +16,10 @@ enum option_id {
     OPTION_SHARD,
     OPTION_DIRECTORY,
     OPTION_MODE,
+    OPTION_RUNS,
+    OPTION_SEED,
+    OPTION_EXHAUSTIVE,
+    OPTION_TIMEOUT,
     OPTION_COUNT,
 };
 
@@ -33,7 +37,13 @@ struct arguments {
     size_t operand_count;
 };
 
-enum operand_kind { OPERAND_PATH, OPERAND_PATHS, OPERAND_REPORTS, OPERAND_COMMAND };
+enum operand_kind {
+    OPERAND_PATH,
+    OPERAND_PATHS,
+    OPERAND_REPORTS,
+    OPERAND_COMMAND,
+    OPERAND_SCHEDULE_AND_COMMAND
+};
 
 struct command {
     const char *name;
@@ -43,8 +53,8 @@ struct command {
     const char *example;
     /* A sum of ACCEPTS(). */
     unsigned options;
-    /* The help for --format, if the command has fewer formats than a report. */
-    const char *formats;
+    /* The help for options that mean something else here. */
+    const char *own_help[OPTION_COUNT];
     enum operand_kind operands;
     /* Returns the exit status. If it sets the error, the caller prints that. */
     int (*run)(const struct arguments *arguments, struct error *error);
@@ -52,9 +62,11 @@ struct command {
 
 extern const struct command analyze_command;
 extern const struct command dump_command;
+extern const struct command explore_command;
 extern const struct command merge_command;
 extern const struct command owners_command;
 extern const struct command record_command;
+extern const struct command replay_command;
 extern const struct command run_command;
 extern const struct command serialize_command;
 

@@ -4,8 +4,8 @@
 #include "cli/options.h"
 
 static const struct command *const commands[] = {
-    &run_command,  &record_command,    &analyze_command, &merge_command,
-    &dump_command, &serialize_command, &owners_command,  NULL,
+    &run_command,       &record_command, &analyze_command, &merge_command,  &dump_command,
+    &serialize_command, &owners_command, &explore_command, &replay_command, NULL,
 };
 
 static void print_usage(FILE *stream) {

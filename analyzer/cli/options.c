@@ -24,6 +24,10 @@ static const struct option {
     [OPTION_SHARD] = {"--shard", NULL, "K/N", "do share K of N, for 'tracehook merge'"},
     [OPTION_DIRECTORY] = {"--dir", "-o", "DIR", "put traces in DIR (default: the working folder)"},
     [OPTION_MODE] = {"--mode", NULL, "MODE", "full (the default), sample for production, or sync"},
+    [OPTION_RUNS] = {"--runs", NULL, "N", "stop after N runs (default: 200; exhaustive: 100000)"},
+    [OPTION_SEED] = {"--seed", NULL, "S", "choose other random schedules (default: 0)"},
+    [OPTION_EXHAUSTIVE] = {"--exhaustive", NULL, NULL, "visit every distinct behaviour"},
+    [OPTION_TIMEOUT] = {"--timeout", NULL, "SECONDS", "stop a run that takes longer (default: 10)"},
 };
 
 static size_t smaller(size_t left, size_t right) { return left < right ? left : right; }
@@ -109,8 +113,9 @@ static bool check_operands(const struct command *command, size_t count, struct e
         [OPERAND_PATHS] = "a trace's path",
         [OPERAND_REPORTS] = "a JSON report",
         [OPERAND_COMMAND] = "a command to run",
+        [OPERAND_SCHEDULE_AND_COMMAND] = "a schedule and a command to run",
     };
-    if (count == 0) {
+    if (count <= (command->operands == OPERAND_SCHEDULE_AND_COMMAND ? 1U : 0U)) {
         return fail(error, "%s needs %s; for example: %s", command->name, needs[command->operands],
                     command->example);
     }
@@ -126,7 +131,9 @@ enum parse_result options_parse(const struct command *command, char **words,
         char *word = *cursor;
         if (options_ended || word[0] != '-' || word[1] == '\0') {
             words[arguments->operand_count++] = word;
-            options_ended |= command->operands == OPERAND_COMMAND;
+            options_ended |=
+                command->operands == OPERAND_COMMAND ||
+                (command->operands == OPERAND_SCHEDULE_AND_COMMAND && arguments->operand_count > 1);
         } else if (strcmp(word, "--") == 0) {
             options_ended = true;
         } else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
@@ -145,6 +152,7 @@ void options_print_help(const struct command *command, FILE *stream) {
         [OPERAND_PATHS] = "PATH...",
         [OPERAND_REPORTS] = "REPORT.json...",
         [OPERAND_COMMAND] = "-- COMMAND [ARGUMENT...]",
+        [OPERAND_SCHEDULE_AND_COMMAND] = "SCHEDULE -- COMMAND [ARGUMENT...]",
     };
     fprintf(stream, "Usage: tracehook %s [OPTION...] %s\n\n%s\n\nOptions:\n", command->name,
             operands[command->operands], command->description);
@@ -155,7 +163,7 @@ void options_print_help(const struct command *command, FILE *stream) {
             const int width = fprintf(stream, "  %s%s%s %s", has_short ? option->short_name : "",
                                       has_short ? ", " : "", option->name,
                                       option->value != NULL ? option->value : "");
-            const char *help = i == OPTION_FORMAT ? command->formats : NULL;
+            const char *help = command->own_help[i];
             fprintf(stream, "%*s%s\n", HELP_COLUMN - width, "", help ? help : option->help);
         }
     }

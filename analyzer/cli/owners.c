@@ -55,7 +55,7 @@ const struct command owners_command = {
                    "Status: 0 listed, 3 the trace is incomplete, 2 bad usage or unusable input.",
     .example = "tracehook owners tracehook.app.4711",
     .options = ACCEPTS(OPTION_FORMAT) | ACCEPTS(OPTION_OUTPUT),
-    .formats = "text (the default) or json",
+    .own_help = {[OPTION_FORMAT] = "text (the default) or json"},
     .operands = OPERAND_PATH,
     .run = run,
 };

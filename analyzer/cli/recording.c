@@ -54,14 +54,14 @@ static void make_folders(const char *path) {
     free(copy);
 }
 
-/* Returns its absolute path. */
-static char *prepare_folder(const char *path, struct error *error) {
+char *prepare_folder(const char *path, const char *content, struct error *error) {
     char *inside = must_format("%s/.", path);
     make_folders(inside);
     const int cause = errno;
     char *absolute = realpath(inside, NULL);
     if (absolute == NULL) {
-        fail(error, "cannot put traces in %s: %s", path, strerror(errno == ENOENT ? cause : errno));
+        fail(error, "cannot put %s in %s: %s", content, path,
+             strerror(errno == ENOENT ? cause : errno));
     }
     free(inside);
     return absolute;
@@ -100,6 +100,14 @@ static int execute(const void *context, struct error *error) {
     execvp(launch->command[0], launch->command);
     fail(error, "cannot run %s: %s", launch->command[0], strerror(errno));
     return STATUS_UNUSABLE;
+}
+
+void execute_recorded(char *const *command, char *folder, struct error *error) {
+    struct launch launch = {command, "full", find_shim(error), folder};
+    if (launch.shim != NULL) {
+        execute(&launch, error);
+    }
+    free(launch.shim);
 }
 
 static bool has_trace_of(const char *path, pid_t process) {
@@ -141,7 +149,7 @@ bool record_program(const struct arguments *arguments, const char *folder,
         return fail(error, "unknown mode '%s'; the modes are full, sample and sync", launch.mode);
     }
     launch.shim = find_shim(error);
-    launch.folder = launch.shim != NULL ? prepare_folder(folder, error) : NULL;
+    launch.folder = launch.shim != NULL ? prepare_folder(folder, "traces", error) : NULL;
     const bool has_run = launch.folder != NULL && run_launch(&launch, recording, error);
     free(launch.shim);
     free(launch.folder);

@@ -15,4 +15,11 @@ struct recording {
 bool record_program(const struct arguments *arguments, const char *folder,
                     struct recording *recording, struct error *error);
 
+/* Replaces this process with the command, recorded in full. Returns only on failure. */
+void execute_recorded(char *const *command, char *folder, struct error *error);
+
+/* Makes the folder if it is missing, and returns its absolute path for the caller to free, or NULL.
+ * `content` says in an error what it was for. */
+char *prepare_folder(const char *path, const char *content, struct error *error);
+
 #endif

@@ -1,3 +1,4 @@
+#include "report/exploration.h"
 #include "report/formats.h"
 #include "report/json_values.h"
 #include "report/wording.h"
@@ -116,6 +117,9 @@ void report_write_json(const struct report *report, FILE *stream) {
     }
     if (report->request.shard.count > 0) {
         set_member(root, "shard", from_shard(report));
+    }
+    if (report->exploration != NULL) {
+        exploration_add_json(root, report->exploration);
     }
     write_document(root, stream);
 }

@@ -194,6 +194,8 @@ struct report {
     ARRAY(const char *) suppressions;
     ARRAY(struct suppressed) suppressed;
     ARRAY(const struct timeline *) timelines;
+    /* NULL unless the traces are the runs of an exploration. */
+    const struct exploration *exploration;
 
     /* Findings that are added or recounted now were seen in this trace, unless it is NULL. */
     const char *current_trace;

@@ -1,4 +1,5 @@
 #include "report/excerpt.h"
+#include "report/exploration.h"
 #include "report/formats.h"
 #include "report/terminal.h"
 #include "report/wording.h"
@@ -111,6 +112,9 @@ void report_write_text(const struct report *report, FILE *stream) {
             print_finding(&out, report, &report->findings.items[i]);
         }
     }
+    if (report->exploration != NULL) {
+        exploration_print_outcomes(&out, report->exploration);
+    }
     for (size_t i = 0; i < report->suppressions.count; i++) {
         if (!report_used_suppression(report, report->suppressions.items[i])) {
             print_remarks(&out, STYLE_FAINT, "unused suppression", &report->suppressions.items[i],
@@ -120,6 +124,10 @@ void report_write_text(const struct report *report, FILE *stream) {
     print_remarks(&out, STYLE_WARNING, "warning", report->warnings.items, report->warnings.count);
     print_remarks(&out, STYLE_WARNING, "incomplete", report->problems.items,
                   report->problems.count);
+    if (report->exploration != NULL) {
+        exploration_print_summary(&out, report);
+        return;
+    }
     print(&out, STYLE_STRONG, "tracehook: ");
     print_owned(&out, shown > 0 ? STYLE_ERROR : STYLE_STRONG, tally_in_words(report));
     print_owned(&out, STYLE_PLAIN, verdict_in_words(report));
