@@ -25,6 +25,8 @@ struct path {
     enum base base;
     /* Since the first branch on the value. */
     bool has_stored;
+    /* Since then too: a locked instruction, which may have won the sole right to store. */
+    bool has_claimed;
 };
 
 struct search {
@@ -61,8 +63,9 @@ static void escape(struct search *search, const struct path *path) {
 }
 
 static void go_on(struct search *search, struct path path, uint64_t address) {
-    const uint64_t state = (uint64_t)path.depth << 6 | (uint64_t)path.has_stored << 5 |
-                           (uint64_t)path.way << 3 | (uint64_t)path.base << 1 | path.is_guarded;
+    const uint64_t state = (uint64_t)path.depth << 7 | (uint64_t)path.has_claimed << 6 |
+                           (uint64_t)path.has_stored << 5 | (uint64_t)path.way << 3 |
+                           (uint64_t)path.base << 1 | path.is_guarded;
     const size_t known = search->visited.pairs.count;
     path.address = address;
     if (address == 0 || ++path.length == LONGEST_PATH) {
@@ -179,7 +182,7 @@ static void follow_plain(struct search *search, struct path path,
     const struct taint_effects effects =
         taint_step(&path.taint, instruction, path.depth, is_origin);
     search->use.is_tested |= effects.dereferences;
-    if (effects.stores_taint) {
+    if (effects.stores_taint && !path.has_claimed) {
         ARRAY_PUSH(search->use.stores, instruction->address);
     } else if (effects.stores) {
         pair_table_intern(&search->ways_to_stores, instruction->address, path.way);
@@ -189,6 +192,7 @@ static void follow_plain(struct search *search, struct path path,
     }
     search->escapes[path.way] |= effects.stores;
     path.has_stored |= effects.stores && path.way != WAY_NONE;
+    path.has_claimed |= instruction_is_locked(instruction) && path.way != WAY_NONE;
     path.is_guarded &= !instruction_is_locked(instruction);
     path.base = base_after(search, path.base, instruction);
     go_on(search, path, instruction->address + instruction->decoded.length);

@@ -9,6 +9,8 @@ static uint64_t hash_of(uint64_t line) {
 void sync_words_free(struct sync_words *words) {
     free(words->all.items);
     free(words->lines);
+    pair_table_free(&words->line_numbers);
+    free(words->line_starts.items);
     pair_table_free(&words->keys);
 }
 
@@ -37,12 +39,19 @@ void sync_words_begin_pass(struct sync_words *words) {
     qsort(words->all.items, words->all.count, sizeof(struct word), compare_words);
     free(words->lines);
     words->lines = must_allocate(HASH_WORDS, sizeof *words->lines);
+    pair_table_free(&words->line_numbers);
+    words->line_starts.count = 0;
     for (size_t i = 0; i < words->all.count; i++) {
         struct word *word = &words->all.items[i];
         const uint64_t hash = hash_of(word->address / TH_LINE_SIZE);
         words->lines[hash / WORD_BITS] |= 1ULL << hash % WORD_BITS;
         word->is_live = word->block.size == 0;
+        if (pair_table_intern(&words->line_numbers, word->address / TH_LINE_SIZE, 0) ==
+            words->line_starts.count) {
+            ARRAY_PUSH(words->line_starts, i);
+        }
     }
+    ARRAY_PUSH(words->line_starts, words->all.count);
 }
 
 static struct word *first_from(const struct sync_words *words, uint64_t address) {
@@ -76,8 +85,12 @@ struct word_walk sync_words_in(const struct sync_words *words, uint64_t line, ui
     if (words->lines == NULL || (words->lines[hash / WORD_BITS] >> hash % WORD_BITS & 1) == 0) {
         return (struct word_walk){0};
     }
-    return (struct word_walk){first_from(words, line * TH_LINE_SIZE),
-                              first_from(words, (line + 1) * TH_LINE_SIZE), mask};
+    const uint32_t number = pair_table_find(&words->line_numbers, line, 0);
+    if (number == NO_PAIR) {
+        return (struct word_walk){0};
+    }
+    const size_t *start = &words->line_starts.items[number];
+    return (struct word_walk){words->all.items + start[0], words->all.items + start[1], mask};
 }
 
 struct word *word_walk_next(struct word_walk *walk) {

@@ -42,6 +42,9 @@ struct sync_words {
     struct pair_table keys;
     /* A bit for each hash of a line, set if the line may hold a word. */
     uint64_t *lines;
+    /* The lines that do, in order, and where in `all` each begins and the last ends. */
+    struct pair_table line_numbers;
+    ARRAY(size_t) line_starts;
 };
 
 /* A walk over the live words that have one of some bytes of a line. */

@@ -27,6 +27,13 @@ static bool is_atomic_library(const struct frame *frame) {
     return frame->file != NULL && strcmp(last_component(frame->file), "atomic") == 0;
 }
 
+/* Code that rustc has merged keeps no line, or only that of the drop glue that it went into. */
+static bool is_rust_source(const struct frame *frame) {
+    static const char glue[] = "core::ptr::drop_in_place";
+    return frame->line > 0 &&
+           (frame->function == NULL || strncmp(frame->function, glue, strlen(glue)) != 0);
+}
+
 static bool is_guard_variable(const struct binary *binary, uint64_t address) {
     struct symbol symbol;
     return binary_symbol(binary, address, &symbol) && strncmp(symbol.name, "_ZGV", 4) == 0;
@@ -96,7 +103,7 @@ enum evidence atomic_evidence(struct symbols *symbols, const struct trace *trace
     }
     /* Rust has no atomic operations but its library's, which would have shown as a frame. */
     if (dwarf_srclang(&scope.unit) == DW_LANG_Rust) {
-        return frame->line > 0 ? EVIDENCE_PLAIN : EVIDENCE_UNKNOWN;
+        return is_rust_source(frame) ? EVIDENCE_PLAIN : EVIDENCE_UNKNOWN;
     }
     in_source.line = frame->line;
     in_source.column = frame->column;

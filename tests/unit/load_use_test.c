@@ -41,6 +41,8 @@ SAMPLE(counting, "1: mov (%rdi), %eax; lea 1(%rax), %edx; 2: mov %edx, (%rdi); r
 SAMPLE(rejoining, "1: cmpl $0, (%rdi); je 4f; inc %ecx; 4: 2: movl $1, (%rdi); ret");
 SAMPLE(reentering,
        "1: cmp %rsi, (%rdi); je 4f; lock btsl $0, 8(%rdi); 2: mov %rsi, (%rdi); 4: ret");
+SAMPLE(claiming, "1: mov (%rdi), %rcx; cmp %rcx, %rsi; jne 4f; lock btsl $0, (%rdx); jc 4f;"
+                 "inc %rcx; 2: mov %rcx, (%rdi); 4: ret");
 SAMPLE(swapping, "1: mov (%rdi), %rcx; mov %rcx, %rax; lock cmpxchg %rdx, (%rdi); ret");
 
 static const uint8_t *read_own(void *context, uint64_t address, size_t *size) {
@@ -100,6 +102,7 @@ static void an_update_is_told_from_a_wait(void **state) {
     assert_int_equal(uses_of(&counting), UPDATES);
     assert_int_equal(uses_of(&rejoining), TESTED);
     assert_int_equal(uses_of(&reentering), TESTED);
+    assert_int_equal(uses_of(&claiming), TESTED);
     assert_int_equal(uses_of(&swapping) & SWAPPED, SWAPPED);
 }
 
