@@ -66,9 +66,15 @@ static void note_format(const char *function, const char *format, va_list origin
     va_end(arguments);
 }
 
-static int filled(const char *function, const char *buffer, size_t room, int length) {
+/* In place of a room: the function only stores a pointer to its text there. */
+#define A_POINTER (SIZE_MAX - 1)
+
+static int filled(const char *function, const void *buffer, size_t room, int length) {
     if (length >= 0) {
-        writes(function, buffer, (size_t)length < room ? (size_t)length + 1 : room);
+        const size_t size = room == A_POINTER       ? sizeof(char *)
+                            : (size_t)length < room ? (size_t)length + 1
+                                                    : room;
+        writes(function, buffer, size);
     }
     return length;
 }
@@ -95,13 +101,14 @@ static int filled(const char *function, const char *buffer, size_t room, int len
 PRINT_HOOKS(printf, vprintf, (), (), NULL, 0)
 PRINT_HOOKS(fprintf, vfprintf, (FILE *stream,), (stream,), NULL, 0)
 PRINT_HOOKS(dprintf, vdprintf, (int file,), (file,), NULL, 0)
-PRINT_HOOKS(asprintf, vasprintf, (char **result,), (result,), NULL, 0)
+PRINT_HOOKS(asprintf, vasprintf, (char **result,), (result,), result, A_POINTER)
 PRINT_HOOKS(sprintf, vsprintf, (char *to,), (to,), to, SIZE_MAX)
 PRINT_HOOKS(snprintf, vsnprintf, (char *to, size_t room,), (to, room,), to, room)
 PRINT_HOOKS(__printf_chk, __vprintf_chk, (int flag,), (flag,), NULL, 0)
 PRINT_HOOKS(__fprintf_chk, __vfprintf_chk, (FILE *stream, int flag,), (stream, flag,), NULL, 0)
 PRINT_HOOKS(__dprintf_chk, __vdprintf_chk, (int file, int flag,), (file, flag,), NULL, 0)
-PRINT_HOOKS(__asprintf_chk, __vasprintf_chk, (char **result, int flag,), (result, flag,), NULL, 0)
+PRINT_HOOKS(__asprintf_chk, __vasprintf_chk, (char **result, int flag,), (result, flag,),
+            result, A_POINTER)
 PRINT_HOOKS(__sprintf_chk, __vsprintf_chk, (char *to, int flag, size_t size,), (to, flag, size,),
             to, SIZE_MAX)
 PRINT_HOOKS(__snprintf_chk, __vsnprintf_chk, (char *to, size_t room, int flag, size_t size,),

@@ -1,11 +1,10 @@
-/* The paths that the program passes to the system, and the structures that it gets back. Both are
- * logged after a call that succeeded, since only then are the pointers known to be good. */
-#include "base/sys.h"
-#include "hooks/ranges.h"
+/* The paths that the program passes to the system, and the structures that it gets back. */
+#include "hooks/simple_ranges.h"
 
 #include <poll.h>
 #include <sys/epoll.h>
 #include <sys/resource.h>
+#include <sys/select.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
@@ -13,31 +12,6 @@
 #include <sys/time.h>
 #include <sys/utsname.h>
 #include <time.h>
-
-/* An optional argument may be NULL. */
-static inline void touched(const char *function, uint64_t text, uint64_t output, size_t size) {
-    gate_copies(function, as_pointer(text), text ? string_size(as_pointer(text)) : 0,
-                as_pointer(output), output ? size : 0);
-}
-
-/* The function reads the string `text` and writes `size` bytes at `output`, if `succeeded`. These
- * are expressions over the arguments a to f and `result`. */
-#define SYSTEM_HOOK(type, name, succeeded, text, output, size)                                     \
-    RANGE_HOOK(type, name,                                                                         \
-               (uint64_t a, uint64_t b, uint64_t c, uint64_t d, uint64_t e, uint64_t f)) {         \
-        const type result = real_##name(a, b, c, d, e, f);                                         \
-        if (succeeded) {                                                                           \
-            touched(#name, text, output, size);                                                    \
-        }                                                                                          \
-        return result;                                                                             \
-    }
-
-#define PATH_HOOK(name, path) SYSTEM_HOOK(int, name, result >= 0, path, 0, 0)
-#define FILLING_HOOK(name, path, output, type)                                                     \
-    SYSTEM_HOOK(int, name, result >= 0, path, output, sizeof(type))
-/* For those that return the structure or string that they have filled, or NULL. */
-#define RESULT_HOOK(name, path, size) SYSTEM_HOOK(uint64_t, name, result, path, result, size)
-#define STRING_HOOK(name, path) RESULT_HOOK(name, path, string_size(as_pointer(result)))
 
 PATH_HOOK(open, a)
 PATH_HOOK(__open_2, a)
@@ -74,7 +48,7 @@ SYSTEM_HOOK(int, wait, result > 0, 0, a, sizeof(int))
 SYSTEM_HOOK(int, waitpid, result > 0, 0, b, sizeof(int))
 SYSTEM_HOOK(int, epoll_wait, result > 0, 0, b, (size_t)result * sizeof(struct epoll_event))
 SYSTEM_HOOK(int, epoll_pwait, result > 0, 0, b, (size_t)result * sizeof(struct epoll_event))
-STRING_HOOK(inet_ntop, 0)
+SYSTEM_HOOK(int, gethostname, result == 0, 0, a, string_size_within(as_pointer(a), b))
 
 FILLING_HOOK(clock_gettime, 0, b, struct timespec)
 FILLING_HOOK(gettimeofday, 0, a, struct timeval)
@@ -110,3 +84,35 @@ SYSTEM_HOOK(size_t, strftime, result, c, a, result + 1)
 
 POLL_HOOK(poll)
 POLL_HOOK(ppoll)
+
+/* The kernel rewrites whole words of each set. */
+#define SELECT_HOOK(name)                                                                          \
+    RANGE_HOOK(int, name,                                                                          \
+               (int count, fd_set *in, fd_set *out, fd_set *other, uint64_t e, uint64_t f)) {      \
+        const int ready = real_##name(count, in, out, other, e, f);                                \
+        const fd_set *const sets[] = {in, out, other};                                             \
+        for (size_t i = 0; ready >= 0 && count <= FD_SETSIZE && i < COUNT_OF(sets); i++) {         \
+            touched(#name, 0, (uint64_t)sets[i], round_up((uint64_t)count, NFDBITS) / 8);          \
+        }                                                                                          \
+        return ready;                                                                              \
+    }
+
+SELECT_HOOK(select)
+SELECT_HOOK(pselect)
+
+/* The length comes back as that of the whole address, even if less fitted. */
+#define ADDRESS_HOOK(name)                                                                         \
+    RANGE_HOOK(int, name, (int socket, void *address, socklen_t *length, uint64_t d)) {            \
+        const socklen_t room = address && length ? *length : 0;                                    \
+        const int result = real_##name(socket, address, length, d);                                \
+        if (result >= 0 && room > 0) {                                                             \
+            writes(#name, address, room < *length ? room : *length);                               \
+            writes(#name, length, sizeof *length);                                                 \
+        }                                                                                          \
+        return result;                                                                             \
+    }
+
+ADDRESS_HOOK(accept)
+ADDRESS_HOOK(accept4)
+ADDRESS_HOOK(getsockname)
+ADDRESS_HOOK(getpeername)
