@@ -5,8 +5,8 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 BUILD=${TRACEHOOK_BUILD_DIR:-$ROOT/build}
 JOBS=${TRACEHOOK_JOBS:-$(nproc)}
 
-PRODUCT_PACKAGES=(gcc libc6-dev make cmake pkgconf libzydis-dev libzstd-dev libunwind-dev
-    libdw-dev libiberty-dev libjansson-dev)
+PRODUCT_PACKAGES=(gcc libc6-dev make cmake pkgconf libzydis-dev libzstd-dev libdw-dev
+    libiberty-dev libjansson-dev)
 TEST_PACKAGES=(valgrind g++ binutils libcmocka-dev python3 libjemalloc2 libtcmalloc-minimal4
     libglib2.0-dev libglib2.0-bin ripgrep imagemagick x264
     pigz pbzip2 zstd xz-utils memcached redis-server git sqlite3)

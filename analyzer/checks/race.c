@@ -97,7 +97,7 @@ void race_check_obey(struct race_check *check, const struct request *request,
                      bool skips_other_shares) {
     check->request = request;
     if (skips_other_shares) {
-        check->selected = must_allocate(BATCH_ACCESSES, sizeof *check->selected);
+        check->selected = must_allocate(MOST_BATCH_ACCESSES, sizeof *check->selected);
     }
 }
 

@@ -4,14 +4,17 @@
 
 #include "base/error.h"
 #include "input/trace.h"
+#include "tracehook/streak.h"
 
 enum { BATCH_EVENTS = 4096, BATCH_ACCESSES = 16384 };
+/* The last record of a batch may be a streak, which runs over. */
+enum { MOST_BATCH_ACCESSES = BATCH_ACCESSES + TH_MAX_STREAK_LINES };
 
 struct batch {
     size_t event_count;
     size_t access_count;
     struct event events[BATCH_EVENTS];
-    struct access accesses[BATCH_ACCESSES];
+    struct access accesses[MOST_BATCH_ACCESSES];
 };
 
 struct source;

@@ -53,6 +53,10 @@ enum th_kind {
     TH_CONTEXT = 5,
     /* Defines name `address` as the payload. One number has one text throughout a trace. */
     TH_NAME = 6,
+    /* Accesses like TH_READ and TH_WRITE at even steps from `address`. value: the signed step in
+     * its upper half, and their count in each quarter of the lower. See tracehook/streak.h. */
+    TH_READ_STREAK = 7,
+    TH_WRITE_STREAK = 8,
 
     TH_FIRST_STAMPED = 16,
     /* Only bounds in time the accesses around it. Flag: TH_ANEW. */
@@ -326,7 +330,8 @@ enum th_mask_code {
  * whole, they are already in it; a partial one is a write that was cut short, and no damage.
  *
  * The exclusive or of all 64-bit words of the first `used` bytes of records is `parity`, or
- * `parity ^ in_flight` if the process died in mid-update. While it lives, masks may still grow. */
+ * `parity ^ in_flight` if the process died in mid-update, give or take a count that stands twice as
+ * a streak's does. While it lives, masks and streaks may still grow. */
 struct th_tail {
     uint32_t magic;
     uint32_t version;

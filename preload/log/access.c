@@ -90,9 +90,12 @@ bool access_try_write(uint64_t address, uint64_t site) {
     return try_log(FILTER_WRITES, address, site);
 }
 
+bool access_counts(const struct thread *thread, uint64_t address, uint64_t size) {
+    return !thread->muted && is_mappable(address, size) && !context_serves_allocator(thread);
+}
+
 void access_log(struct thread *thread, enum filter_side side, uint64_t address, uint64_t site) {
-    if (thread->muted || !is_mappable(address, site >> SITE_SIZE_SHIFT) ||
-        context_serves_allocator(thread)) {
+    if (!access_counts(thread, address, site >> SITE_SIZE_SHIFT)) {
         return;
     }
     filter_tune(&thread->filter);

@@ -17,6 +17,9 @@ static inline uint64_t access_site(uint64_t pc, unsigned size, unsigned detail) 
 bool access_try_read(uint64_t address, uint64_t site);
 bool access_try_write(uint64_t address, uint64_t site);
 
+/* Whether such an access, made now, belongs in the log. */
+bool access_counts(const struct thread *thread, uint64_t address, uint64_t size);
+
 void access_log(struct thread *thread, enum filter_side side, uint64_t address, uint64_t site);
 
 /* A range touched by the instruction at `pc`. */

@@ -9,13 +9,24 @@ enum { FIRST_LINES = 1 << 9, LARGE_FILTERS = 4 };
 
 static _Atomic unsigned large_count;
 
-static void resize(struct filter *filter, uint32_t lines) {
+void filter_restart(struct filter *filter) {
     filter_clear(filter);
-    filter->offset_mask = (lines - 1) << FILTER_ENTRY_SHIFT;
+    filter->offset_mask = (FIRST_LINES - 1) << FILTER_ENTRY_SHIFT;
     filter->evictions = 0;
 }
 
-void filter_restart(struct filter *filter) { resize(filter, FIRST_LINES); }
+/* Each entry moves to a place of its own: the new mask only adds bits. */
+static void grow(struct filter *filter, uint32_t lines) {
+    filter->offset_mask = (lines - 1) << FILTER_ENTRY_SHIFT;
+    filter->evictions = 0;
+    for (uint32_t i = 0; i < filter->filled_count; i++) {
+        struct filter_entry *old = filter_entry_at(filter, filter->filled[i]);
+        const struct filter_entry entry = *old;
+        old->line = 0;
+        filter->filled[i] = filter_offset(filter, entry.line);
+        *filter_entry_at(filter, filter->filled[i]) = entry;
+    }
+}
 
 void filter_retire(struct filter *filter) {
     if (filter_lines(filter) > FILTER_COMMON_LINES) {
@@ -54,7 +65,7 @@ static uint32_t grown(uint32_t lines) {
 
 void filter_tune(struct filter *filter) {
     if (is_crowded(filter) && may_grow(filter)) {
-        resize(filter, grown(filter_lines(filter)));
+        grow(filter, grown(filter_lines(filter)));
     }
 }
 
@@ -63,6 +74,7 @@ void filter_clear(struct filter *filter) {
         filter_entry_at(filter, filter->filled[i])->line = 0;
     }
     filter->filled_count = 0;
+    spans_clear(&filter->spans);
     /* Only evictions between two releases cost repeated records. */
     if (!is_crowded(filter)) {
         filter->evictions = 0;
@@ -79,6 +91,7 @@ static void forget_in(struct filter_entry *entry, uint64_t start, uint64_t end) 
 
 void filter_forget(struct filter *filter, uint64_t address, uint64_t size) {
     const uint64_t end = address + size;
+    spans_forget(&filter->spans, address, end);
     if (size / TH_LINE_SIZE >= filter->filled_count) {
         for (uint32_t i = 0; i < filter->filled_count; i++) {
             forget_in(filter_entry_at(filter, filter->filled[i]), address, end);

@@ -5,6 +5,9 @@
 #ifndef TRACEHOOK_LOG_FILTER_H
 #define TRACEHOOK_LOG_FILTER_H
 
+#include "log/spans.h"
+#include "log/streaks.h"
+
 #include <stdbool.h>
 #include <tracehook/format.h>
 
@@ -12,6 +15,8 @@
 /* Any thread may have so many lines; a few may have more. */
 #define FILTER_COMMON_LINES (1U << 15)
 #define FILTER_MOST_LINES (1U << 18)
+
+#define WARMTH_COUNTERS 1024
 
 #define HINT_SPREAD 0x61c88647U
 #define HINT_SHIFT 30
@@ -33,6 +38,10 @@ struct filter {
     uint32_t capacity;
     uint32_t evictions;
     uint32_t filled_count;
+    /* Runs of the blocks that are not yet known to be hot, by a hash of each. */
+    uint16_t warmth[WARMTH_COUNTERS];
+    struct spans spans;
+    struct streak streaks[SPAN_SLOTS];
     /* The offsets of the entries that are not empty, so clearing costs no more than filling did. */
     uint32_t filled[FILTER_MOST_LINES + 1];
     _Alignas(64) struct filter_entry entries[FILTER_MOST_LINES];

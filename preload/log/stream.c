@@ -18,6 +18,7 @@ static struct { _Alignas(128) _Atomic uint64_t value; } last_stamp;
 static struct tail_file spare_tails[MAX_SPARE_TAILS];
 static uint32_t spare_count;
 static uint32_t tail_count;
+static _Atomic uint64_t emptied_tails;
 
 static uint64_t next_stamp(void) { return atomic_fetch_add(&last_stamp.value, 1) + 1; }
 
@@ -39,6 +40,12 @@ static void empty_tail(struct stream *stream) {
     header->parity = 0;
     header->sequence = stream->sequence;
     stream->count = stream->segment = 0;
+    stream->era = (atomic_fetch_add(&emptied_tails, 1) + 1) * 0xff51afd7ed558ccd;
+}
+
+static void end_segment(struct stream *stream) {
+    stream->segment = stream->count;
+    stream_end_era(stream);
 }
 
 bool stream_open(struct stream *stream) {
@@ -95,7 +102,7 @@ void stream_abandon(struct stream *stream) {
     if (stream->capacity) {
         stream->tail.header->gap = stop_reason;
         stream->capacity = 0;
-        stream->segment = stream->count;
+        end_segment(stream);
     }
 }
 
@@ -112,7 +119,7 @@ static bool grow_tail(struct stream *stream) {
 static void put_stamped(struct stream *stream, struct th_record record) {
     record.extra = stamp_next_record(stream);
     stream_put(stream, record);
-    stream->segment = stream->count;
+    end_segment(stream);
 }
 
 static bool flush(struct stream *stream) {
@@ -168,7 +175,7 @@ void stream_put_with_payload(struct stream *stream, struct th_record record, con
         parity ^= record_head(slot) ^ slot->address ^ slot->value ^ slot->extra;
     }
     stream_commit(stream, span, parity);
-    stream->segment = stream->count;
+    end_segment(stream);
 }
 
 void stream_finish(struct stream *stream) {

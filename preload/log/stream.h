@@ -27,6 +27,8 @@ struct stream {
     uint32_t thread;
     uint32_t sequence;
     uint64_t log_size;
+    /* Changes whenever records may no longer grow, to a value far from all that it has had. */
+    uint64_t era;
     /* Held while the log grows, so that the thread that ends the process can finish it. */
     struct lock lock;
 };
@@ -34,6 +36,8 @@ struct stream {
 static inline struct th_record *stream_records(const struct stream *stream) {
     return (struct th_record *)(stream->tail.header + 1);
 }
+
+static inline void stream_end_era(struct stream *stream) { stream->era += 0x9e3779b97f4a7c15; }
 
 /* The order of these stores is the protocol of struct th_tail: SIGKILL may come between any two. */
 static inline void stream_commit(struct stream *stream, uint32_t added, uint64_t parity) {

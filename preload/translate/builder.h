@@ -28,8 +28,17 @@ struct check {
     bool saves_flags;
     /* An earlier check of the block has the same registers, with the same values. */
     bool follows_neighbour;
+    /* Or it is not known not to. */
+    bool misses_often;
+    /* NULL for a check that only has the filter. */
+    struct tuned_check *tuned;
+    /* Branches that leave the straight path, and where they come back. */
+    uint8_t *streak_broken[2];
+    uint8_t *outside_span;
     uint8_t *misses[2];
+    uint8_t *lap_ended;
     const uint8_t *rejoin;
+    const uint8_t *after_count;
 };
 
 struct exit {

@@ -6,12 +6,13 @@
 #include "translate/branch.h"
 #include "translate/cold.h"
 #include "translate/recover.h"
+#include "translate/tuning.h"
 
 #include <sys/mman.h>
 #include <sys/resource.h>
 
 enum {
-    LARGEST_BLOCK_CODE = 64 << 10,
+    LARGEST_BLOCK_CODE = 128 << 10,
     LARGEST_BLOCK_DATA = 16 << 10,
     LARGEST_BLOCK_POINTS = 2048,
     LOOKUP_BYTES = LOOKUP_SLOTS * sizeof(void *),
@@ -76,6 +77,7 @@ void cache_flush(void) {
     arena_clear(&data_arena);
     recover_clear();
     cold_forget();
+    tuning_forget();
     map_clear(&blocks_by_pc);
     module_blocks = generated_blocks = NULL;
     call_saving_vectors(lay_routes, NULL);

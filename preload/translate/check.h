@@ -10,9 +10,12 @@ bool check_is_shared(const struct builder *builder, const struct instruction *in
                      const ZydisDecodedOperand *operand);
 
 /* Fills in the block's checks. */
+/* Its access_site(). */
+uint64_t check_site(const struct check *check);
+
 void check_plan(struct builder *builder);
 /* Emits the checks that come before instruction `position`. */
 void check_emit(struct builder *builder, unsigned position);
-void check_emit_misses(const struct builder *builder);
+void check_emit_misses(struct builder *builder);
 
 #endif

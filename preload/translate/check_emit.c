@@ -1,7 +1,6 @@
 /* Emits the inline filter for the checks that check_plan.c has chosen. */
-#include "log/access.h"
 #include "translate/check.h"
-#include "translate/cold.h"
+#include "translate/shortcuts.h"
 
 enum { OVERFLOWS_IF_ONE = -127 };
 
@@ -44,7 +43,7 @@ static void emit_prefetch(struct builder *builder, unsigned position) {
  * it is surely at hand: a global, a frame, or a field that the block has just been near. */
 static bool may_be_scattered(const struct check *check) {
     const ZydisDecodedOperandMem *memory = &check->operand->mem;
-    return check->side == FILTER_READS && !check->follows_neighbour &&
+    return check->side == FILTER_READS && check->misses_often && !check->follows_neighbour &&
            check->operand != check->instruction->rip_relative && memory->base != REG(RSP) &&
            memory->segment != REG(FS);
 }
@@ -71,7 +70,16 @@ static void emit_filter(struct check *check) {
          reg(REG(R11)));
     emit_mask_test(check->size);
     check->misses[1] = emit_branch(ZYDIS_MNEMONIC_JNZ, emit_position());
+}
+
+static void emit_check(struct check *check) {
+    if (has_shortcuts(check)) {
+        shortcuts_emit(check);
+    } else {
+        emit_filter(check);
+    }
     check->rejoin = emit_position();
+    shortcuts_emit_count(check);
 }
 
 /*     mov  gs:[spill], rax
@@ -81,13 +89,13 @@ static void emit_filter(struct check *check) {
  *     cmp  al, -127
  *     sahf
  *     mov  rax, gs:[spill] */
-static void emit_filter_saving_flags(struct check *check, uint64_t pc) {
+static void emit_check_saving_flags(struct check *check, uint64_t pc) {
     EMIT(MOV, FIELD(8, spill), reg(REG(RAX)));
     mark(pc, SAVED_FLAGS & ~(unsigned)FLAGS_IN_AX);
     EMIT(LAHF);
     EMIT(SETO, reg(REG(AL)));
     mark(pc, SAVED_FLAGS);
-    emit_filter(check);
+    emit_check(check);
     EMIT(CMP, reg(REG(AL)), imm(OVERFLOWS_IF_ONE));
     EMIT(SAHF);
     EMIT(MOV, reg(REG(RAX)), FIELD(8, spill));
@@ -106,27 +114,35 @@ void check_emit(struct builder *builder, unsigned position) {
         mark(pc, 0);
         emit_address(check->instruction, check->operand, false);
         if (check->saves_flags) {
-            emit_filter_saving_flags(check, pc);
+            emit_check_saving_flags(check, pc);
         } else {
-            emit_filter(check);
+            emit_check(check);
         }
         builder->loaded = 0;
     }
 }
 
-void check_emit_misses(const struct builder *builder) {
+static void emit_miss(const struct check *check) {
+    patch_branch(check->misses[0], emit_position());
+    patch_branch(check->misses[1], emit_position());
+    shortcuts_emit_miss(check);
+    emit_address(check->instruction, check->operand, check->saves_flags);
+    EMIT(MOV, reg(REG(R10)), imm((int64_t)check_site(check)));
+    emit_recorder_call(check->side == FILTER_WRITES ? miss_write : miss_read);
+    emit_stack_restore();
+    emit_branch(ZYDIS_MNEMONIC_JMP, check->rejoin);
+}
+
+void check_emit_misses(struct builder *builder) {
     for (unsigned i = 0; i < builder->check_count; i++) {
-        const struct check *check = &builder->checks[i];
-        patch_branch(check->misses[0], emit_position());
-        patch_branch(check->misses[1], emit_position());
+        struct check *check = &builder->checks[i];
         mark(builder->instructions[check->position].pc, check->saves_flags ? SAVED_FLAGS : 0);
-        emit_address(check->instruction, check->operand, check->saves_flags);
-        const unsigned detail =
-            is_scalar_access(check->instruction, check->operand) ? TH_SCALAR : 0;
-        EMIT(MOV, reg(REG(R10)),
-             imm((int64_t)access_site(check->instruction->pc, check->size, detail)));
-        emit_recorder_call(check->side == FILTER_WRITES ? miss_write : miss_read);
-        emit_stack_restore();
-        emit_branch(ZYDIS_MNEMONIC_JMP, check->rejoin);
+        if (has_shortcuts(check)) {
+            shortcuts_emit_fallback(check);
+            emit_filter(check);
+            shortcuts_emit_hit(check);
+        }
+        emit_miss(check);
+        shortcuts_emit_lap_end(check);
     }
 }

@@ -1,8 +1,10 @@
 /* Decides which accesses of a block need a check, and where each goes. */
+#include "log/access.h"
 #include "translate/check.h"
 #include "translate/cold.h"
 #include "translate/irregular.h"
 #include "translate/private_frames.h"
+#include "translate/tuning.h"
 
 enum { LOOKAHEAD = 8 };
 
@@ -45,6 +47,11 @@ bool check_is_shared(const struct builder *builder, const struct instruction *in
     return operand->visibility != ZYDIS_OPERAND_VISIBILITY_HIDDEN &&
            (builder->verifies ||
             !frame_is_private(builder->module, instruction->pc, (enum reg)base));
+}
+
+uint64_t check_site(const struct check *check) {
+    const unsigned detail = is_scalar_access(check->instruction, check->operand) ? TH_SCALAR : 0;
+    return access_site(check->instruction->pc, check->size, detail);
 }
 
 /* The status flags that the code at `pc` may read. */
@@ -198,4 +205,5 @@ void check_plan(struct builder *builder) {
     for (unsigned i = 0; i < builder->check_count; i++) {
         place(builder, &builder->checks[i], i ? builder->checks[i - 1].position : 0);
     }
+    tuning_plan(builder);
 }

@@ -26,6 +26,10 @@ enum service {
     SERVE_FINISH_IRREGULAR,
     /* Nothing: the access is in the thread's state. */
     SERVE_COLD_ACCESS,
+    /* A struct tuned_check, and for the first two, the address of the access. */
+    SERVE_START_STREAK,
+    SERVE_LEARN_SPAN,
+    SERVE_END_LAP,
     /* The address after the instruction and, beforehand, its enum origin. */
     SERVE_SYSCALL,
     SERVE_FINISH_SYSCALL,

@@ -89,6 +89,8 @@ uint64_t recover_program_state(struct thread *thread) {
     if (point.deviations & EXTRA_FRAME) {
         thread->contexts.depth--;
     }
+    /* The thread may have been halfway through prolonging a streak. */
+    stream_end_era(&thread->stream);
     cold_log(thread);
     if (thread->unfinished) {
         irregular_finish(thread);

@@ -16,6 +16,7 @@
 #include "translate/irregular.h"
 #include "translate/recover.h"
 #include "translate/stack_switch.h"
+#include "translate/tuning.h"
 
 void resume_translated(struct thread *thread, uint64_t pc) {
     thread->target = pc;
@@ -144,6 +145,15 @@ void serve_request(struct thread *thread) {
         break;
     case SERVE_COLD_ACCESS:
         cold_log(thread);
+        break;
+    case SERVE_START_STREAK:
+        tuning_start_streak(thread, as_pointer(thread->operand), thread->target);
+        break;
+    case SERVE_LEARN_SPAN:
+        tuning_learn(thread, as_pointer(thread->operand), thread->target);
+        break;
+    case SERVE_END_LAP:
+        tuning_end_lap(thread, as_pointer(thread->operand));
         break;
     case SERVE_SYSCALL:
         syscall_begin(thread, thread->operand);

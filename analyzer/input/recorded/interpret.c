@@ -126,6 +126,8 @@ static uint32_t range_site(struct interpreter *interpreter, uint32_t stack, uint
                                            .via = via});
 }
 
+static bool is_streak(unsigned kind) { return kind == TH_READ_STREAK || kind == TH_WRITE_STREAK; }
+
 /* For a record whose site follows from its shape. */
 static uint32_t shape_site(struct interpreter *interpreter, uint32_t stack,
                            const struct logged_record *logged) {
@@ -135,7 +137,7 @@ static uint32_t shape_site(struct interpreter *interpreter, uint32_t stack,
         return memo->site;
     }
     struct site site = {.stack = stack, .layout = interpreter->layout};
-    if (th_is_line_access(logged->record.kind)) {
+    if (th_is_line_access(logged->record.kind) || is_streak(logged->record.kind)) {
         site.stack = trace_push_frame(interpreter->trace, stack, logged->record.extra + 1);
         site.width = logged->record.size;
         site.form = (logged->record.detail & TH_SCALAR) != 0 ? SITE_SCALAR : SITE_PLAIN;
@@ -242,6 +244,27 @@ static void add_access(struct interpreter *interpreter, const struct speaker *sp
     }
 }
 
+static bool add_streak(struct interpreter *interpreter, const struct speaker *speaker,
+                       const struct logged_record *logged, struct batch *batch,
+                       struct error *damage) {
+    const struct th_record *record = &logged->record;
+    if (!th_streak_is_sound(record)) {
+        return fail(damage, "a streak is malformed");
+    }
+    const uint32_t stack = speaker->contexts.items[record->context].stack;
+    const uint32_t site = shape_site(interpreter, stack, logged);
+    const bool is_write = record->kind == TH_WRITE_STREAK;
+    struct access *accesses = batch->accesses + batch->access_count;
+    size_t count = 0;
+    for (struct th_streak_walk walk = th_streak_walk(record); th_streak_step(&walk);) {
+        accesses[count++] = (struct access){walk.line >> TH_LINE_SHIFT, walk.mask, site, is_write};
+    }
+    if (count > 0) {
+        commit_accesses(batch, speaker->index, count);
+    }
+    return true;
+}
+
 static bool check_record(const struct speaker *speaker, const struct th_record *record,
                          struct error *damage) {
     if (th_has_payload(record->kind) && record->size > TH_MAX_PAYLOAD) {
@@ -254,8 +277,10 @@ static bool check_record(const struct speaker *speaker, const struct th_record *
 }
 
 static bool is_ignored(const struct speaker *speaker, unsigned kind) {
-    return (speaker->ignores_reads && (kind == TH_READ || event_kinds[kind] == EVENT_READ)) ||
-           (speaker->ignores_writes && (kind == TH_WRITE || event_kinds[kind] == EVENT_WRITE));
+    return (speaker->ignores_reads &&
+            (kind == TH_READ || kind == TH_READ_STREAK || event_kinds[kind] == EVENT_READ)) ||
+           (speaker->ignores_writes &&
+            (kind == TH_WRITE || kind == TH_WRITE_STREAK || event_kinds[kind] == EVENT_WRITE));
 }
 
 bool interpret(struct interpreter *interpreter, struct speaker *speaker,
@@ -275,6 +300,9 @@ bool interpret(struct interpreter *interpreter, struct speaker *speaker,
     case TH_WRITE:
         add_access(interpreter, speaker, logged, batch);
         return true;
+    case TH_READ_STREAK:
+    case TH_WRITE_STREAK:
+        return add_streak(interpreter, speaker, logged, batch, damage);
     case TH_CONTEXT:
         return define_context(trace, speaker, record, damage);
     case TH_NAME: {

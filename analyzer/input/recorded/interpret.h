@@ -27,8 +27,8 @@ struct speaker {
 void interpreter_init(struct interpreter *interpreter, struct trace *trace);
 void interpreter_free(struct interpreter *interpreter);
 
-/* Adds at most one event and one access. An event that names another thread gets its number, not
- * yet its index. On failure `damage` says what is wrong with the record. */
+/* Adds at most one event, and one access or a streak's. An event that names another thread gets its
+ * number, not yet its index. On failure `damage` says what is wrong with the record. */
 bool interpret(struct interpreter *interpreter, struct speaker *speaker,
                const struct logged_record *logged, struct batch *batch, struct error *damage);
 /* Takes in `count` accesses that lie past the batch's end. It may add an event. */

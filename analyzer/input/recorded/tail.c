@@ -9,6 +9,7 @@
 #include "base/files.h"
 #include "input/recorded/file_names.h"
 #include "input/recorded/log.h"
+#include "tracehook/streak.h"
 
 enum { SNAPSHOT_ATTEMPTS = 16 };
 
@@ -45,6 +46,11 @@ static bool check_header(const struct th_tail *header, struct error *damage) {
            fail(damage, "is damaged (its header exceeds the limits)");
 }
 
+/* Streaks grow without a change to the parity. */
+static bool is_growth(uint64_t difference) {
+    return difference == (difference & UINT16_MAX) * TH_STREAK_STEP;
+}
+
 static bool has_right_parity(const struct tail *tail) {
     uint64_t parity = tail->header.parity;
     for (size_t offset = 0; offset < tail->header.used; offset += sizeof parity) {
@@ -52,7 +58,7 @@ static bool has_right_parity(const struct tail *tail) {
         memcpy(&word, (const char *)tail->records + offset, sizeof word);
         parity ^= word;
     }
-    return parity == 0 || parity == tail->header.in_flight;
+    return is_growth(parity) || is_growth(parity ^ tail->header.in_flight);
 }
 
 static enum tail_result copy(int descriptor, struct tail *tail, struct error *damage) {

@@ -1,11 +1,13 @@
 /* Three threads take seeded random turns of accesses and locks on one array. The program prints
- * each of them, which is the log that a recorder without filter and merging would write. */
+ * each of them, which is the log that a recorder without filter and merging would write.
+ * A second argument first makes the code hot, with accesses that many widths apart: 0 gives it
+ * spans, and others streaks. */
 #include "support.h"
 #include <sys/mman.h>
 
 enum { THREADS = 3, LOCKS = 2, TURNS = 90, STEPS = 60, RUN = 24, CLUSTER = 6000, CLUSTERS = 3 };
 /* Clusters this far apart evict each other from a filter of any size. */
-enum { DISTANCE = 16 << 20, LONGEST_RANGE = 200 };
+enum { DISTANCE = 16 << 20, LONGEST_RANGE = 200, WARMING = 140000 };
 
 static char *array;
 static uint64_t seed;
@@ -27,7 +29,7 @@ static size_t below(uint64_t *state, size_t limit) {
     break
 // NOLINTEND(bugprone-macro-parentheses)
 
-static void touch(char *at, size_t size, bool writes) {
+static inline void touch(char *at, size_t size, bool writes) {
     char buffer[LONGEST_RANGE];
     switch (size) {
     case 1:
@@ -45,6 +47,20 @@ static void touch(char *at, size_t size, bool writes) {
     }
 }
 
+static NOINLINE void touch_all(char *at, size_t size, size_t stride, size_t count, bool writes) {
+    for (; count > 0; count--, at += stride) {
+        touch(at, size, writes);
+    }
+}
+
+static void warm_up(size_t widths) {
+    for (size_t size = 1; size <= 16; size *= 2) {
+        for (int writes = 0; writes <= 1; writes++) {
+            touch_all(malloc(WARMING * size * widths + size), size, size * widths, WARMING, writes);
+        }
+    }
+}
+
 /* Runs are dense, strided or on the spot. */
 static void touch_run(uint64_t *state, long thread) {
     const size_t size =
@@ -52,8 +68,9 @@ static void touch_run(uint64_t *state, long thread) {
     const size_t stride = size * below(state, 3);
     const bool writes = below(state, 6) == 0;
     size_t offset = below(state, CLUSTERS) * DISTANCE + below(state, CLUSTER);
-    for (size_t left = size > 16 ? 1 : 1 + below(state, RUN); left > 0; left--, offset += stride) {
-        touch(array + offset, size, writes);
+    const size_t count = size > 16 ? 1 : 1 + below(state, RUN);
+    touch_all(array + offset, size, stride, count, writes);
+    for (size_t left = count; left > 0; left--, offset += stride) {
         printf("T%ld %s array %zu..%zu\n", thread, writes ? "write" : "read", offset,
                offset + size - 1);
     }
@@ -93,11 +110,14 @@ int main(int argc, char **argv) {
     pthread_t threads[THREADS];
     /* A write to a pipe is a release, and would keep emptying the filter. */
     static char output[8 << 20];
-    CHECK(argc == 2 && setvbuf(stdout, output, _IOFBF, sizeof output) == 0);
+    CHECK(argc >= 2 && setvbuf(stdout, output, _IOFBF, sizeof output) == 0);
     seed = strtoul(argv[1], NULL, 10);
     array = map_pages((size_t)CLUSTERS * DISTANCE / PAGE, PROT_READ | PROT_WRITE);
     for (int i = 0; i < THREADS; i++) {
         CHECK(pthread_create(&threads[i], NULL, work, (void *)&numbers[i]) == 0);
+    }
+    if (argc > 2) {
+        warm_up(strtoul(argv[2], NULL, 10));
     }
     reach_step(1);
     for (int i = 0; i < THREADS; i++) {

@@ -1,11 +1,12 @@
-"""The filter and the merging of records lose no racy byte, and add none."""
+"""The filter, spans, streaks and the merging of records lose no racy byte, and add none."""
 
 from collections import Counter, defaultdict
 
 from harness import product
 from harness.scratch import ScratchTest
 
-SEEDS = range(1, 4)
+# A seed, and how to make the code hot.
+CASES = [["1"], ["2"], ["3", "0"], ["4", "1"], ["5", "2"]]
 ARRAY_SIZE = 48 << 20
 
 
@@ -37,10 +38,10 @@ def racy_bytes(lines: list[list[str]]) -> set[int]:
 
 class Filter(ScratchTest):
     def test_the_racy_bytes_are_those_of_the_unfiltered_log(self) -> None:
-        for seed in SEEDS:
-            with self.subTest(seed=seed):
+        for case in CASES:
+            with self.subTest(case=case):
                 before = set(self.traces.glob("*"))
-                run = self.preloaded(product.PROGRAMS / "filter/random_accesses", str(seed))
+                run = self.preloaded(product.PROGRAMS / "filter/random_accesses", *case)
                 self.assertEqual((run.status, run.stderr), (0, ""))
                 (trace,) = set(self.traces.glob("*")) - before
                 printer = product.PROGRAMS / "filter/print_log"
