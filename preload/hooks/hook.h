@@ -56,7 +56,10 @@ struct hook {
         __attribute__((alias("hook_" #name), visibility("default")));                              \
     HOOK(scope, type, name, parameters)
 
-#define INTERPOSE(type, name, parameters) EXPORTED_HOOK(HOOK_INTERPOSED, type, name, parameters)
+/* The export is weak, so that sample/shortcuts.c can stand in front, and go on to logging_NAME. */
+#define INTERPOSE(type, name, parameters)                                                          \
+    type logging_##name parameters __attribute__((alias("hook_" #name)));                          \
+    __attribute__((weak)) EXPORTED_HOOK(HOOK_INTERPOSED, type, name, parameters)
 #define INTERPOSE_NATIVELY(type, name, parameters)                                                 \
     EXPORTED_HOOK(HOOK_NATIVE, type, name, parameters)
 

@@ -102,8 +102,7 @@ bool signals_hold(struct thread *thread) {
     return true;
 }
 
-/* These calls wait under a mask of their own, which a handler that ends the wait inherits. */
-static const uint64_t *waiting_mask(const struct syscall_state *call) {
+const uint64_t *signals_waiting_mask(const struct syscall_state *call) {
     switch (call->number) {
     case SYS_rt_sigsuspend:
         return as_pointer(call->argument[0]);
@@ -120,7 +119,8 @@ static const uint64_t *waiting_mask(const struct syscall_state *call) {
 }
 
 static uint64_t handler_mask(const struct signal_action *action, int number, uint64_t mask) {
-    return mask | action->mask | (action->flags & SA_NODEFER ? 0 : signal_bit(number));
+    const uint64_t wanted = action->mask & ~(is_sampling() ? signal_bit(SUMMONS_SIGNAL) : 0);
+    return mask | wanted | (action->flags & SA_NODEFER ? 0 : signal_bit(number));
 }
 
 /* Rewrites the frame to what the program would have got natively. Returns its address. */
@@ -154,7 +154,7 @@ static void enter_handler(void *argument) {
     const uint64_t pc = show_program_state(delivery);
     const bool ended_wait =
         was_translated && pc == thread->syscall.next && thread->cpu.reg[RAX] == (uint64_t)-EINTR;
-    const uint64_t *waiting = ended_wait ? waiting_mask(&thread->syscall) : NULL;
+    const uint64_t *waiting = ended_wait ? signals_waiting_mask(&thread->syscall) : NULL;
     thread->syscall.next = 0;
     if (thread->cpu.flags & TRAP_FLAG) {
         stop_recording_at(TH_GAP_UNTRANSLATABLE, "cannot translate the single-stepped code", pc);
@@ -268,11 +268,11 @@ typedef void signal_handler(int number, siginfo_t *info, void *context);
 
 /* Sets the mask that the program's handler is to run with. NULL if there is none. */
 __attribute__((noinline)) static signal_handler *
-prepare_native_handler(int number, ucontext_t *context, bool is_listed) {
+prepare_native_handler(int number, ucontext_t *context, struct member *member, bool is_listed) {
     const bool ended_wait = registers_of(context)[REG_RAX] == (uint64_t)-EINTR;
     uint64_t mask = *mask_of(context);
     if (is_sampling()) {
-        is_listed = summons_note_handler(ended_wait, &mask);
+        is_listed = summons_note_handler(member, ended_wait, &mask);
     }
     const struct signal_action action = signal_actions_take(number, is_listed);
     if (!has_handler(&action)) {
@@ -338,14 +338,18 @@ __attribute__((noinline)) static bool take_signal(struct thread *thread, siginfo
 }
 
 void signals_receive(int number, siginfo_t *info, void *context) {
-    struct thread *thread = is_sampling() ? summons_find_thread(info) : thread_current();
+    struct member *member = is_sampling() ? member_running() : NULL;
+    if (member && is_summons(info)) {
+        summons_receive(member, context);
+    }
+    struct thread *thread = member ? member->thread : is_sampling() ? NULL : thread_current();
     if (thread && !is_summons(info)) {
         signal_queue_take_turn(thread, info);
     }
     if ((thread && take_signal(thread, info, context)) || is_summons(info)) {
         return;
     }
-    signal_handler *handler = prepare_native_handler(number, context, thread != NULL);
+    signal_handler *handler = prepare_native_handler(number, context, member, thread != NULL);
     if (handler) {
         /* A tail call, so that the handler's stack has no frame of ours. */
         handler(number, info, context);

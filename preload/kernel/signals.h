@@ -30,4 +30,7 @@ void signals_leave(struct thread *thread);
 /* Once recording has stopped: gives the kernel the program's handlers, if no thread is left. */
 void signals_give_back_if_all_left(void);
 
+/* The mask that the call waits under, which a handler that ends the wait inherits; or NULL. */
+const uint64_t *signals_waiting_mask(const struct syscall_state *call);
+
 #endif

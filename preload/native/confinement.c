@@ -7,6 +7,7 @@
 #include "native/lifetime.h"
 #include "process/settings.h"
 #include "process/stop.h"
+#include "sample/interruptions.h"
 #include "sample/lifetime.h"
 #include "sample/parking.h"
 
@@ -56,11 +57,20 @@ INTERPOSE_NATIVELY(long, syscall,
     if ((uint32_t)number == SYS_seccomp || (uint32_t)number == SYS_pivot_root) {
         announce((uint32_t)number, a, b, c);
     }
-    if ((uint32_t)number != SYS_futex) {
+    const bool waits = (uint32_t)number == SYS_futex && sampler.has_members;
+    const bool masks = (uint32_t)number == SYS_rt_sigprocmask && sample_is_on && !stop_reason;
+    if (waits) {
+        sample_park();
+    }
+    if ((!waits && !masks) || (member_self && member_self->is_inside && waits)) {
+        /* A tail call: the recorder takes a futex call from a hook's frame for its own. */
         return REAL(syscall)(number, a, b, c, d, e, f);
     }
-    sample_park();
     const long result = REAL(syscall)(number, a, b, c, d, e, f);
-    sample_wake_after_unseen_order();
+    if (waits) {
+        sample_wake_after_unseen_order();
+    } else {
+        interruptions_unblock_summons();
+    }
     return result;
 }

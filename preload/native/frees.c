@@ -34,9 +34,20 @@ static bool is_watched(uint64_t start, uint64_t size) {
            UINT64_MAX >> (WORD_BITS - 1 - last % WORD_BITS);
 }
 
+static void watch_and_free(void *block);
+
 /* The C library frees in threads of its own and in ending ones, which is no reason to adopt them.
  * There are no accesses for the end to conflict with. */
 INTERPOSE_NATIVELY(void, free, (void *block)) {
+    if (__builtin_expect(!native_self && real_free, 1)) {
+        real_free(block);
+    } else {
+        watch_and_free(block);
+    }
+}
+
+/* Apart, so that the hook needs no frame in sample mode. */
+__attribute__((noinline)) static void watch_and_free(void *block) {
     const uint64_t size = block && native_self ? allocator_usable_size(block) : 0;
     if (size && is_watched((uint64_t)block, size)) {
         gate_event(TH_FREE, TH_BY_RUNTIME, (uint64_t)block, size);

@@ -3,6 +3,7 @@
 #include "kernel/descriptors.h"
 #include "kernel/signal_actions.h"
 #include "process/stop.h"
+#include "sample/budget.h"
 #include "sample/lifetime.h"
 #include "sample/parking.h"
 #include "sample/window.h"
@@ -11,6 +12,9 @@
 
 /* The C library's thread descriptor, which lies above the thread pointer, is about this large. */
 enum { DESCRIPTOR_SIZE = 2048 };
+
+/* The timers, and the signal masks around its start and end. */
+#define COST_OF_THREAD (10 * MICROSECOND)
 
 static pthread_key_t exit_key;
 static _Atomic uint32_t birth_count;
@@ -59,6 +63,7 @@ static void enrol(struct member *member) {
     if (member) {
         member->stack = own_stack;
         member_enrol(member);
+        budget_charge_upkeep(COST_OF_THREAD);
         pthread_setspecific(exit_key, member);
     }
 }

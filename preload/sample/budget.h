@@ -18,6 +18,9 @@ void budget_draw_quota(bool was_discarded);
 
 /* Takes no lock. */
 void budget_charge(uint64_t cost);
+/* The same, for a cost that the program incurs with or without windows. They give way to it, but
+ * by no more than half, so that a program which exceeds the budget anyway is still sampled. */
+void budget_charge_upkeep(uint64_t cost);
 uint64_t budget_total_cost(void);
 
 /* A random time after which the next window is paid for. */

@@ -8,6 +8,7 @@
 #include "process/stop.h"
 #include "sample/lifetime.h"
 #include "sample/parking.h"
+#include "sample/stubs.h"
 #include "translate/regions.h"
 
 #include <pthread.h>
@@ -22,10 +23,45 @@ static void adopt_handler(void *number) {
     lock_drop(&recorder_lock);
 }
 
+static bool is_foreign(int number) {
+    struct signal_action action = {0};
+    SYS(SYS_rt_sigaction, number, 0, &action, sizeof action.mask);
+    return has_handler(&action) && action.handler != (uint64_t)signals_receive;
+}
+
 static void follow_handler(int number) {
-    if (sampler.has_members && !stop_reason) {
+    if (sampler.has_members && !stop_reason && is_foreign(number)) {
         sample_run(adopt_handler, &number);
         sample_wake();
+    }
+}
+
+struct change {
+    bool is_held;
+    uint64_t mask;
+};
+
+/* Until we have adopted a handler, it must not meet a thread that is in the code cache. */
+static struct change begin_change(int number, sighandler_t handler) {
+    if (!sampler.has_members || stop_reason || handler == SIG_DFL || handler == SIG_IGN ||
+        number == SUMMONS_SIGNAL) {
+        return (struct change){0};
+    }
+    const uint64_t mask = step_out();
+    const bool is_held = sample_hold();
+    if (!is_held) {
+        sys_set_signal_mask(mask);
+    }
+    return (struct change){is_held, mask};
+}
+
+static void end_change(struct change change, int number) {
+    if (change.is_held) {
+        sample_run(adopt_handler, &number);
+        sample_release();
+        sys_set_signal_mask(change.mask);
+    } else {
+        follow_handler(number);
     }
 }
 
@@ -42,14 +78,15 @@ typedef int action_changer(int number, const struct sigaction *wanted, struct si
 static int change_action(action_changer *real, int number, const struct sigaction *wanted,
                          struct sigaction *previous) {
     const struct signal_action known = signal_actions_peek(number);
+    const struct change change = begin_change(number, wanted ? wanted->sa_handler : SIG_DFL);
     const int result = real(number, wanted, previous);
     if (result == 0 && previous && is_ours(previous->sa_handler)) {
         previous->sa_handler = (sighandler_t)as_pointer(known.handler);
         previous->sa_flags = (int)known.flags;
         previous->sa_mask.__val[0] = known.mask;
     }
-    if (result == 0 && wanted) {
-        follow_handler(number);
+    if (wanted) {
+        end_change(change, number);
     }
     return result;
 }
@@ -57,20 +94,21 @@ static int change_action(action_changer *real, int number, const struct sigactio
 SIGACTION_HOOK(sigaction)
 SIGACTION_HOOK(__sigaction)
 
-#define SIGNAL_HOOK(name)                                                                          \
+#define SIGNAL_HOOK(name, keeps_mask)                                                              \
     INTERPOSE_NATIVELY(sighandler_t, name, (int number, sighandler_t handler)) {                   \
         const struct signal_action known = signal_actions_peek(number);                            \
+        const struct change change = begin_change(number, keeps_mask ? handler : SIG_DFL);         \
         const sighandler_t previous = REAL(name)(number, handler);                                 \
-        follow_handler(number);                                                                    \
+        end_change(change, number);                                                                \
         return is_ours(previous) ? (sighandler_t)as_pointer(known.handler) : previous;             \
     }
 
-SIGNAL_HOOK(signal)
-SIGNAL_HOOK(bsd_signal)
-SIGNAL_HOOK(ssignal)
-SIGNAL_HOOK(sysv_signal)
-SIGNAL_HOOK(__sysv_signal)
-SIGNAL_HOOK(sigset)
+SIGNAL_HOOK(signal, true)
+SIGNAL_HOOK(bsd_signal, true)
+SIGNAL_HOOK(ssignal, true)
+SIGNAL_HOOK(sysv_signal, true)
+SIGNAL_HOOK(__sysv_signal, true)
+SIGNAL_HOOK(sigset, false)
 
 /* The C library installs its handler in the very call that first sends the signal. So it first gets
  * a descriptor with all bits set, which is that of a live thread that is cancelled already. */

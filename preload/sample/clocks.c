@@ -22,14 +22,20 @@ static struct timespec timespec_of(uint64_t nanoseconds) {
     return (struct timespec){(time_t)(nanoseconds / SECOND), (long)(nanoseconds % SECOND)};
 }
 
-uint64_t clock_now(void) {
+static uint64_t read_clock(clockid_t clock) {
     struct timespec time = {0};
     if (fast_clock) {
-        fast_clock(CLOCK_MONOTONIC, &time);
+        fast_clock(clock, &time);
     } else {
-        SYS(SYS_clock_gettime, CLOCK_MONOTONIC, &time);
+        SYS(SYS_clock_gettime, clock, &time);
     }
     return nanoseconds_of(time);
+}
+
+uint64_t clock_now(void) { return read_clock(CLOCK_MONOTONIC); }
+
+bool clock_has_reached(uint64_t time) {
+    return time && read_clock(CLOCK_MONOTONIC_COARSE) + LONGEST_TICK >= time && clock_now() >= time;
 }
 
 uint64_t clock_of_thread(int32_t tid) {

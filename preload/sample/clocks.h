@@ -2,11 +2,13 @@
 #ifndef TRACEHOOK_SAMPLE_CLOCKS_H
 #define TRACEHOOK_SAMPLE_CLOCKS_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define MICROSECOND 1000ULL
 #define MILLISECOND 1000000ULL
 #define SECOND 1000000000ULL
+#define LONGEST_TICK (10 * MILLISECOND)
 #define NO_TIMER (-1)
 
 /* The C library's signal for setuid(). A program can neither block, catch nor wait for it through
@@ -17,6 +19,9 @@ void clocks_start(void);
 
 /* Monotonic. The program may have replaced clock_gettime(), so this goes straight to the vDSO. */
 uint64_t clock_now(void);
+
+/* Whether that time has come, or 0 for never. Cheaper than clock_now() while it is far off. */
+bool clock_has_reached(uint64_t time);
 
 /* Exact, also while the thread runs on another processor. 0 if it is gone. */
 uint64_t clock_of_thread(int32_t tid);

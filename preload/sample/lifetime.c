@@ -7,6 +7,7 @@
 #include "native/libraries.h"
 #include "process/stop.h"
 #include "sample/births.h"
+#include "sample/interruptions.h"
 #include "sample/parking.h"
 #include "sample/segments.h"
 #include "sample/stubs.h"
@@ -89,6 +90,8 @@ static void forget_closed_libraries(void *is_held) {
     }
 }
 
+void sample_release(void) { sample_run(release, NULL); }
+
 void sample_follow_dlclose(bool is_held) {
     if (sample_is_on && !stop_reason) {
         sample_run(forget_closed_libraries, &is_held);
@@ -104,7 +107,7 @@ static void before_fork(void) {
 static void after_fork_in_parent(void) {
     if (holds_for_fork && !stop_reason) {
         quiet_forks--;
-        sample_run(release, NULL);
+        sample_release();
     }
 }
 
@@ -166,6 +169,7 @@ void sample_start(struct span first_stack) {
         stop_recording(TH_GAP_UNSUPPORTED, "cannot watch for forks and exits", 0);
     }
     clocks_start();
+    interruptions_start();
     redirect_keep_for_sampling();
     sampler.pid = (int32_t)SYS(SYS_getpid);
     sample_is_on = sample_ensure_trace();

@@ -16,8 +16,9 @@ void sample_run(task_function *task, void *argument);
 /* Recorder code: starts the trace of a forked child, unless it has one. False on failure. */
 bool sample_ensure_trace(void);
 
-/* Keeps windows away from a call that unmaps code, if there can be any. */
+/* Keeps windows away, if there can be any, until one of the other two is called. */
 bool sample_hold(void);
+void sample_release(void);
 void sample_follow_dlclose(bool is_held);
 
 /* Before a call that kernel/confinement.h must hear of. */

@@ -25,6 +25,8 @@ struct member {
     atomic_bool is_dozing;
     /* The signal mask of the parked call, if it has one. */
     const uint64_t *volatile waiting_mask;
+    /* A summons has ended that call, and no handler of the program's has run. */
+    volatile bool must_wait_again;
 
     enum standing standing;
     int32_t tid;
@@ -52,6 +54,12 @@ struct member {
 
 /* NULL before the thread is enrolled, and after its end. */
 extern __thread struct member *member_self __attribute__((tls_model("initial-exec")));
+
+/* A vfork child borrows its parent's thread-local storage, but is no member. Needs no lock. */
+static inline struct member *member_running(void) {
+    struct member *member = member_self;
+    return member && member->tid == SYS(SYS_gettid) ? member : NULL;
+}
 
 static inline bool member_is_parked(const struct member *member) {
     return member->parked_era == member->era;

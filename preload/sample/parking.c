@@ -4,25 +4,31 @@
 #include "sample/passage.h"
 #include "sample/stubs.h"
 
-static struct member *running_member(void) {
-    if (!member_self) {
-        births_adopt();
+/* So that a thread which cannot come does not try at each of its calls. */
+static void stay_outside(struct member *member) {
+    uint64_t due = sampler.wake_due;
+    const uint64_t now = clock_now();
+    if (is_due(due, now)) {
+        atomic_compare_exchange_strong(&sampler.wake_due, &due, now + LONGEST_TICK);
     }
-    struct member *member = member_self;
-    return member && member->tid == SYS(SYS_gettid) ? member : NULL;
+    member->era++;
 }
 
 bool sample_come_inside(void) {
     const uint64_t mask = step_out();
-    struct member *member = running_member();
-    if (member && !member->is_inside && passage_equip(member)) {
+    if (!member_self) {
+        births_adopt();
+    }
+    struct member *member = member_running();
+    if (member && !member->is_inside && !(mask & signal_bit(SUMMONS_SIGNAL)) &&
+        passage_equip(member)) {
         member->thread->mask = mask;
         member->thread->mask_pending = true;
         step_in();
         return member->is_inside;
     }
     if (member) {
-        member->era++;
+        stay_outside(member);
     }
     sys_set_signal_mask(mask);
     return false;

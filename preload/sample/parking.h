@@ -33,7 +33,7 @@ static inline bool sample_wake(void) {
         return false;
     }
     const bool has_come = !member->is_inside &&
-                          (sampler.is_open || is_due(sampler.wake_due, clock_now())) &&
+                          (sampler.is_open || clock_has_reached(sampler.wake_due)) &&
                           sample_come_inside();
     member->parked_era = 0;
     return has_come;

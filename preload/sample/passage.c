@@ -9,6 +9,7 @@
 #include "process/modules.h"
 #include "process/stop.h"
 #include "sample/clocks.h"
+#include "sample/interruptions.h"
 #include "sample/window.h"
 #include "translate/entry.h"
 #include "translate/recover.h"
@@ -160,6 +161,7 @@ static void attend_and_go_on(struct thread *thread, uint64_t pc) {
 /* The thread joins first, so that what the call has received counts in the window open by then. */
 static uint64_t finish_call(struct thread *thread) {
     const uint64_t next = thread->syscall.next;
+    interruptions_finish_call(thread);
     passage_attend(thread, next);
     syscall_finish(thread, next);
     return next;
@@ -198,7 +200,7 @@ static void begin_call(struct thread *thread) {
     const uint64_t pc = next - SYSCALL_SIZE;
     const uint64_t in_block = thread->resume;
     const bool steps_out = next == (uint64_t)step_out_after_call;
-    if (needs_to_be_native(&thread->cpu)) {
+    if (needs_to_be_native(&thread->cpu) || interruptions_would_block_summons(thread)) {
         leave(thread, pc, true);
         return;
     }

@@ -1,6 +1,7 @@
 #include "sample/summons.h"
 
 #include "sample/budget.h"
+#include "sample/interruptions.h"
 #include "sample/passage.h"
 #include "sample/window.h"
 
@@ -8,12 +9,7 @@
  * runs on. For that, the ticks resume a little early. */
 #define EARLY (12 * MILLISECOND)
 #define COST_OF_SIGNAL (4 * MICROSECOND)
-
-/* A vfork child borrows its parent's thread-local storage. */
-static struct member *running_member(void) {
-    struct member *member = member_self;
-    return member && member->tid == SYS(SYS_gettid) ? member : NULL;
-}
+#define COST_OF_HANDLER MICROSECOND
 
 bool summons_wants_entry(void) {
     const struct member *member = member_self;
@@ -26,34 +22,36 @@ bool summons_wants_entry(void) {
            (sampler.is_open || is_due(sampler.tick_due, clock_now())) && passage_equip(member_self);
 }
 
-struct thread *summons_find_thread(const siginfo_t *info) {
-    struct member *member = running_member();
-    if (member && is_summons(info) && !member->is_inside) {
-        const uint64_t due = sampler.tick_due;
-        const uint64_t now = clock_now();
-        budget_charge(COST_OF_SIGNAL);
-        member->is_dozing = false;
-        if (!sampler.is_open && due > now + 2 * EARLY) {
-            /* It may get only a part of the processor's time. */
-            member_doze(member, (due - now - EARLY) / 2);
-        } else if (!member->thread) {
-            summons_wants_entry();
-        }
+void summons_receive(struct member *member, ucontext_t *context) {
+    interruptions_undo(member, context);
+    if (member->is_inside) {
+        return;
     }
-    return member ? member->thread : NULL;
+    const uint64_t due = sampler.tick_due;
+    const uint64_t now = clock_now();
+    budget_charge(COST_OF_SIGNAL);
+    member->is_dozing = false;
+    if (!sampler.is_open && due > now + 2 * EARLY) {
+        /* It may get only a part of the processor's time. */
+        member_doze(member, (due - now - EARLY) / 2);
+    } else if (!member->thread) {
+        summons_wants_entry();
+    }
 }
 
-bool summons_note_handler(bool ended_wait, uint64_t *mask) {
-    struct member *member = running_member();
+bool summons_note_handler(struct member *member, bool ended_wait, uint64_t *mask) {
+    budget_charge_upkeep(COST_OF_HANDLER);
     if (!member || member->is_inside) {
         window_spoil();
     }
-    if (member) {
-        member->era++;
+    if (!member) {
+        return sampler.pid == SYS(SYS_getpid);
     }
-    if (member && ended_wait && member->waiting_mask) {
+    member->era++;
+    member->must_wait_again = false;
+    if (ended_wait && member->waiting_mask) {
         *mask = *member->waiting_mask;
         member->waiting_mask = NULL;
     }
-    return sampler.pid == SYS(SYS_getpid);
+    return true;
 }

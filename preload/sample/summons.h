@@ -5,21 +5,23 @@
 #include "process/settings.h"
 #include "process/thread.h"
 #include "sample/clocks.h"
+#include "sample/members.h"
+
+#include <ucontext.h>
 
 /* Whether it is the sampler's own, which the program never sees. */
 static inline bool is_summons(const siginfo_t *info) {
     return info->si_signo == SUMMONS_SIGNAL && info->si_code != SI_TKILL && is_sampling();
 }
 
-/* The running thread's state, or NULL if the signal needs none. A summons gets it one if a window
- * wants the thread, and otherwise puts off its next tick. */
-struct thread *summons_find_thread(const siginfo_t *info);
+/* Gives the running member a state if a window wants it, and otherwise puts off its next tick. */
+void summons_receive(struct member *member, ucontext_t *context);
 
 /* For a summons that has met the thread in native code: whether it should come inside. */
 bool summons_wants_entry(void);
 
 /* A handler of the program's is about to run natively. If it has ended a wait that had a mask of
  * its own, that replaces `mask`. Returns whether the task may take the recorder's locks. */
-bool summons_note_handler(bool ended_wait, uint64_t *mask);
+bool summons_note_handler(struct member *member, bool ended_wait, uint64_t *mask);
 
 #endif

@@ -3,6 +3,8 @@
 #include "hooks/hook.h"
 #include "sample/parking.h"
 
+#include <errno.h>
+
 #define PARAMETERS (uint64_t a, uint64_t b, uint64_t c, uint64_t d, uint64_t e, uint64_t f)
 
 typedef long blocking_function PARAMETERS;
@@ -15,6 +17,7 @@ enum wait_kind { ONLY_SLEEPS, MAY_RECEIVE };
 __attribute__((always_inline)) static inline void begin_wait(uint64_t mask) {
     if (member_self) {
         member_self->waiting_mask = as_pointer(mask);
+        member_self->must_wait_again = false;
     }
     sample_park();
 }
@@ -30,6 +33,16 @@ __attribute__((always_inline)) static inline void end_wait(enum wait_kind kind) 
     }
 }
 
+/* See interruptions.h. The signal that ends the next call is pending already. */
+__attribute__((always_inline)) static inline bool must_wait_again(int former_errno) {
+    if (!member_self || !member_self->must_wait_again) {
+        return false;
+    }
+    member_self->must_wait_again = false;
+    errno = former_errno;
+    return true;
+}
+
 /* Until there are threads, and in other modes, the call leaves no frame of ours. */
 #define WAIT_HOOK(name, kind, mask)                                                                \
     static long wait_in_##name PARAMETERS;                                                         \
@@ -40,7 +53,11 @@ __attribute__((always_inline)) static inline void end_wait(enum wait_kind kind) 
     __attribute__((noinline)) static long wait_in_##name PARAMETERS {                              \
         ON_UNWIND(unpark_on_unwind);                                                               \
         begin_wait(mask);                                                                          \
-        const long result = real_##name(a, b, c, d, e, f);                                         \
+        const int former_errno = (mask) ? errno : 0;                                               \
+        long result;                                                                               \
+        do {                                                                                       \
+            result = real_##name(a, b, c, d, e, f);                                                \
+        } while ((mask) && (int)result == -1 && must_wait_again(former_errno));                    \
         end_wait(kind);                                                                            \
         return result;                                                                             \
     }

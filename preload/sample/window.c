@@ -13,7 +13,6 @@
 
 /* Ticks mostly reach all processors at once. Where they do not, gathering learns to wait. */
 #define LEAST_PATIENCE (150 * MICROSECOND)
-#define LONGEST_TICK (10 * MILLISECOND)
 /* A window costs nothing while its threads sleep, but its records are not on disk yet. */
 #define LONGEST_WINDOW (100 * MILLISECOND)
 /* What the meter cannot see: the way out of the cache, and a system call's timers. */
