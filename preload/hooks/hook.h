@@ -14,9 +14,11 @@ enum hook_scope {
      * the program's calls are hooked: the runtime's own locks order nothing. */
     HOOK_INTERPOSED,
     /* Exported only for code that runs natively. Translated code goes straight to the next
-     * definition; for the second, not in a window of sample mode. */
+     * definition; for the second, not in a window of sample mode, which may end within the call. */
     HOOK_NATIVE,
     HOOK_UNLESS_FULL,
+    /* Exported in place of an interposed hook, which translated code goes straight to. */
+    HOOK_SHORTCUT,
     /* The C library's own definition, or its oldest version, when the program calls it. */
     HOOK_LIBC,
     HOOK_OLD_LIBC,

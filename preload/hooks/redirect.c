@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/sys.h"
+#include "base/text.h"
 #include "hooks/allocator.h"
 #include "hooks/hook.h"
 #include "hooks/symbols.h"
@@ -54,6 +55,7 @@ static uint64_t find_real(const struct hook *hook, const struct owners *owners) 
     case HOOK_INTERPOSED:
     case HOOK_NATIVE:
     case HOOK_UNLESS_FULL:
+    case HOOK_SHORTCUT:
         return symbol_in(symbol_owner(owners->after_us, hook->symbol), hook->symbol, false);
     case HOOK_PROGRAM_ALLOCATOR:
     case HOOK_RUNTIME_ALLOCATOR:
@@ -82,17 +84,29 @@ static void install(const struct hook *hook, uint64_t real) {
     }
 }
 
+/* The hook that a shortcut stands in front of, or 0. */
+static uint64_t hook_behind(const struct hook *shortcut) {
+    for (const struct hook *hook = first_hook; hook < past_hooks; hook++) {
+        if (hook->scope == HOOK_INTERPOSED && text_equals(hook->symbol, shortcut->symbol)) {
+            return (uint64_t)hook->replacement;
+        }
+    }
+    return 0;
+}
+
 /* Sends calls where they would go if the hook were not exported, which may be to another hook. */
 static void bypass(const struct hook *hook) {
     const uint64_t real = *(const uint64_t *)hook->real;
+    const uint64_t next = hook->scope == HOOK_SHORTCUT ? hook_behind(hook) : real;
     for (enum origin origin = 0; origin < ORIGIN_HOOK && real; origin++) {
-        add((uint64_t)hook->replacement, real, origin, false);
+        add((uint64_t)hook->replacement, next, origin, false);
     }
     slot_for((uint64_t)hook->replacement)->is_bypass = real != 0;
 }
 
 static bool is_bypassed(const struct hook *hook) {
-    return hook->scope == HOOK_NATIVE || hook->scope == HOOK_UNLESS_FULL;
+    return hook->scope == HOOK_NATIVE || hook->scope == HOOK_UNLESS_FULL ||
+           hook->scope == HOOK_SHORTCUT;
 }
 
 void redirect_keep_for_sampling(void) {

@@ -156,6 +156,9 @@ static void enter_handler(void *argument) {
         was_translated && pc == thread->syscall.next && thread->cpu.reg[RAX] == (uint64_t)-EINTR;
     const uint64_t *waiting = ended_wait ? signals_waiting_mask(&thread->syscall) : NULL;
     thread->syscall.next = 0;
+    if (is_sampling()) {
+        summons_note_translated_handler(thread->cpu.reg[RAX] == (uint64_t)-EINTR);
+    }
     if (thread->cpu.flags & TRAP_FLAG) {
         stop_recording_at(TH_GAP_UNTRANSLATABLE, "cannot translate the single-stepped code", pc);
     }

@@ -37,7 +37,8 @@ __attribute__((noinline)) static void announce(uint64_t number, uint64_t a, uint
 }
 
 #define CONFINING_HOOK(name, applies)                                                              \
-    INTERPOSE_NATIVELY(long, name, (uint64_t a, uint64_t b, uint64_t c, uint64_t d, uint64_t e)) { \
+    INTERPOSE_UNLESS_FULL(long, name,                                                              \
+                          (uint64_t a, uint64_t b, uint64_t c, uint64_t d, uint64_t e)) {          \
         if (applies) {                                                                             \
             announce(SYS_##name, a, b, c);                                                         \
         }                                                                                          \
@@ -51,13 +52,32 @@ CONFINING_HOOK(chroot, true)
 CONFINING_HOOK(setns, true)
 CONFINING_HOOK(prctl, (uint32_t)a == PR_SET_SECCOMP)
 
-INTERPOSE_NATIVELY(long, syscall,
-                   (uint64_t number, uint64_t a, uint64_t b, uint64_t c, uint64_t d, uint64_t e,
-                    uint64_t f)) {
-    if ((uint32_t)number == SYS_seccomp || (uint32_t)number == SYS_pivot_root) {
+static bool may_sleep(uint32_t number) {
+    switch (number) {
+    case SYS_futex:
+    case SYS_nanosleep:
+    case SYS_clock_nanosleep:
+    case SYS_sched_yield:
+    case SYS_read:
+    case SYS_poll:
+    case SYS_select:
+    case SYS_epoll_wait:
+    case SYS_io_getevents:
+    case SYS_io_uring_enter:
+        return true;
+    default:
+        return false;
+    }
+}
+
+INTERPOSE_UNLESS_FULL(long, syscall,
+                      (uint64_t number, uint64_t a, uint64_t b, uint64_t c, uint64_t d, uint64_t e,
+                       uint64_t f)) {
+    if ((uint32_t)number == SYS_seccomp || (uint32_t)number == SYS_pivot_root ||
+        ((uint32_t)number == SYS_prctl && (uint32_t)a == PR_SET_SECCOMP)) {
         announce((uint32_t)number, a, b, c);
     }
-    const bool waits = (uint32_t)number == SYS_futex && sampler.has_members;
+    const bool waits = sampler.has_members && may_sleep((uint32_t)number);
     const bool masks = (uint32_t)number == SYS_rt_sigprocmask && sample_is_on && !stop_reason;
     if (waits) {
         sample_park();
@@ -68,7 +88,9 @@ INTERPOSE_NATIVELY(long, syscall,
     }
     const long result = REAL(syscall)(number, a, b, c, d, e, f);
     if (waits) {
-        sample_wake_after_unseen_order();
+        sample_wake_after_call((uint32_t)number != SYS_nanosleep &&
+                               (uint32_t)number != SYS_clock_nanosleep &&
+                               (uint32_t)number != SYS_sched_yield);
     } else {
         interruptions_unblock_summons();
     }

@@ -68,8 +68,8 @@ static void end_change(struct change change, int number) {
 static bool is_ours(sighandler_t handler) { return (uint64_t)handler == (uint64_t)signals_receive; }
 
 #define SIGACTION_HOOK(name)                                                                       \
-    INTERPOSE_NATIVELY(int, name,                                                                  \
-                       (int number, const struct sigaction *wanted, struct sigaction *previous)) { \
+    INTERPOSE_UNLESS_FULL(                                                                         \
+        int, name, (int number, const struct sigaction *wanted, struct sigaction *previous)) {     \
         return change_action(REAL(name), number, wanted, previous);                                \
     }
 
@@ -95,7 +95,7 @@ SIGACTION_HOOK(sigaction)
 SIGACTION_HOOK(__sigaction)
 
 #define SIGNAL_HOOK(name, keeps_mask)                                                              \
-    INTERPOSE_NATIVELY(sighandler_t, name, (int number, sighandler_t handler)) {                   \
+    INTERPOSE_UNLESS_FULL(sighandler_t, name, (int number, sighandler_t handler)) {                \
         const struct signal_action known = signal_actions_peek(number);                            \
         const struct change change = begin_change(number, keeps_mask ? handler : SIG_DFL);         \
         const sighandler_t previous = REAL(name)(number, handler);                                 \
@@ -131,7 +131,7 @@ static void protect(void *argument) {
 }
 
 /* Code outside the modules is looked up anew in each window. */
-INTERPOSE_NATIVELY(int, mprotect, (uint64_t start, size_t size, int protection)) {
+INTERPOSE_UNLESS_FULL(int, mprotect, (uint64_t start, size_t size, int protection)) {
     const int result = REAL(mprotect)(start, size, protection);
     if (sample_is_on && !stop_reason && result == 0 && libraries_contain(start)) {
         sample_run(protect,
@@ -141,8 +141,8 @@ INTERPOSE_NATIVELY(int, mprotect, (uint64_t start, size_t size, int protection))
     return result;
 }
 
-INTERPOSE_NATIVELY(int, epoll_ctl,
-                   (int epoll, int operation, int descriptor, const struct epoll_event *event)) {
+INTERPOSE_UNLESS_FULL(int, epoll_ctl,
+                      (int epoll, int operation, int descriptor, const struct epoll_event *event)) {
     const int result = REAL(epoll_ctl)(epoll, operation, descriptor, event);
     if (sample_is_on && result == 0 && operation != EPOLL_CTL_DEL) {
         channel_register((uint32_t)epoll, event->data.u64, (uint32_t)descriptor);

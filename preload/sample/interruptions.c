@@ -1,20 +1,12 @@
 #include "sample/interruptions.h"
 
 #include "base/text.h"
-#include "hooks/symbols.h"
 #include "kernel/signals.h"
 #include "process/modules.h"
 #include "sample/clocks.h"
 #include "sample/stubs.h"
 
 #include <errno.h>
-
-static uint64_t syscall_function;
-
-void interruptions_start(void) {
-    syscall_function =
-        symbol_in(symbol_owner(_r_debug.r_map, "gnu_get_libc_version"), "syscall", false);
-}
 
 static bool is_ring(uint64_t descriptor) {
     enum { ROOM = 48 };
@@ -69,16 +61,6 @@ void interruptions_undo(struct member *member, ucontext_t *context) {
 void interruptions_unblock_summons(void) {
     const uint64_t summons = signal_bit(SUMMONS_SIGNAL);
     SYS(SYS_rt_sigprocmask, SIG_UNBLOCK, &summons, 0, sizeof summons);
-}
-
-void interruptions_finish_call(struct thread *thread) {
-    enum { SYSCALL_FUNCTION_SIZE = 48 };
-    const struct syscall_state *call = &thread->syscall;
-    if (call->number == SYS_rt_sigprocmask &&
-        call->next - syscall_function < SYSCALL_FUNCTION_SIZE) {
-        signals_hold(thread);
-        thread->mask &= ~signal_bit(SUMMONS_SIGNAL);
-    }
 }
 
 bool interruptions_would_block_summons(const struct thread *thread) {

@@ -11,15 +11,11 @@
 
 #include <ucontext.h>
 
-void interruptions_start(void);
-
 /* From the handler of a summons: has the call made again, if it failed for nothing else. */
 void interruptions_undo(struct member *member, ucontext_t *context);
 
-/* The C library's wrappers never block the summons. These give syscall() the same manners, after a
- * native and a translated call. */
+/* The C library's wrappers never block the summons. This gives syscall() the same manners. */
 void interruptions_unblock_summons(void);
-void interruptions_finish_call(struct thread *thread);
 
 /* Whether the thread is about to block it by a system call in the program's own code. */
 bool interruptions_would_block_summons(const struct thread *thread);

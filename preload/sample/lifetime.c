@@ -7,7 +7,6 @@
 #include "native/libraries.h"
 #include "process/stop.h"
 #include "sample/births.h"
-#include "sample/interruptions.h"
 #include "sample/parking.h"
 #include "sample/segments.h"
 #include "sample/stubs.h"
@@ -169,7 +168,6 @@ void sample_start(struct span first_stack) {
         stop_recording(TH_GAP_UNSUPPORTED, "cannot watch for forks and exits", 0);
     }
     clocks_start();
-    interruptions_start();
     redirect_keep_for_sampling();
     sampler.pid = (int32_t)SYS(SYS_getpid);
     sample_is_on = sample_ensure_trace();

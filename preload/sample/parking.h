@@ -39,9 +39,9 @@ static inline bool sample_wake(void) {
     return has_come;
 }
 
-/* For a call that may have received something from another thread, which nobody has logged. */
-static inline void sample_wake_after_unseen_order(void) {
-    if (sample_wake()) {
+/* If the call may have received something from another thread, nobody has logged that. */
+static inline void sample_wake_after_call(bool may_have_received) {
+    if (sample_wake() && may_have_received) {
         gate_event(TH_JOIN, 0, 0, 0);
     }
 }

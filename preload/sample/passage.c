@@ -161,7 +161,6 @@ static void attend_and_go_on(struct thread *thread, uint64_t pc) {
 /* The thread joins first, so that what the call has received counts in the window open by then. */
 static uint64_t finish_call(struct thread *thread) {
     const uint64_t next = thread->syscall.next;
-    interruptions_finish_call(thread);
     passage_attend(thread, next);
     syscall_finish(thread, next);
     return next;

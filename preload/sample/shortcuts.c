@@ -9,7 +9,7 @@
 
 #define SHORTCUT(name, parameters)                                                                 \
     int logging_##name parameters __attribute__((visibility("hidden")));                           \
-    INTERPOSE_NATIVELY(int, name, parameters)
+    EXPORTED_HOOK(HOOK_SHORTCUT, int, name, parameters)
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 

@@ -55,3 +55,10 @@ bool summons_note_handler(struct member *member, bool ended_wait, uint64_t *mask
     }
     return true;
 }
+
+void summons_note_translated_handler(bool ended_wait) {
+    member_self->must_wait_again = false;
+    if (ended_wait) {
+        member_self->waiting_mask = NULL;
+    }
+}

@@ -23,5 +23,6 @@ bool summons_wants_entry(void);
 /* A handler of the program's is about to run natively. If it has ended a wait that had a mask of
  * its own, that replaces `mask`. Returns whether the task may take the recorder's locks. */
 bool summons_note_handler(struct member *member, bool ended_wait, uint64_t *mask);
+void summons_note_translated_handler(bool ended_wait);
 
 #endif

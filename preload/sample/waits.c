@@ -26,11 +26,7 @@ __attribute__((always_inline)) static inline void end_wait(enum wait_kind kind) 
     if (member_self) {
         member_self->waiting_mask = NULL;
     }
-    if (kind == MAY_RECEIVE) {
-        sample_wake_after_unseen_order();
-    } else {
-        sample_wake();
-    }
+    sample_wake_after_call(kind == MAY_RECEIVE);
 }
 
 /* See interruptions.h. The signal that ends the next call is pending already. */
@@ -44,9 +40,9 @@ __attribute__((always_inline)) static inline bool must_wait_again(int former_err
 }
 
 /* Until there are threads, and in other modes, the call leaves no frame of ours. */
-#define WAIT_HOOK(name, kind, mask)                                                                \
+#define WAIT_HOOK(scope, name, kind, mask)                                                         \
     static long wait_in_##name PARAMETERS;                                                         \
-    INTERPOSE_NATIVELY(long, name, PARAMETERS) {                                                   \
+    EXPORTED_HOOK(scope, long, name, PARAMETERS) {                                                 \
         blocking_function *real = REAL(name);                                                      \
         return (sampler.has_members ? wait_in_##name : real)(a, b, c, d, e, f);                    \
     }                                                                                              \
@@ -62,8 +58,9 @@ __attribute__((always_inline)) static inline bool must_wait_again(int former_err
         return result;                                                                             \
     }
 
-#define SLEEP_HOOK(name) WAIT_HOOK(name, ONLY_SLEEPS, 0)
-#define RECEIVE_HOOK(name) WAIT_HOOK(name, MAY_RECEIVE, 0)
+#define SLEEP_HOOK(name) WAIT_HOOK(HOOK_NATIVE, name, ONLY_SLEEPS, 0)
+#define RECEIVE_HOOK(name) WAIT_HOOK(HOOK_NATIVE, name, MAY_RECEIVE, 0)
+#define MASKED_HOOK(name, mask) WAIT_HOOK(HOOK_UNLESS_FULL, name, MAY_RECEIVE, mask)
 
 SLEEP_HOOK(sleep)
 SLEEP_HOOK(usleep)
@@ -74,7 +71,20 @@ SLEEP_HOOK(sched_yield)
 SLEEP_HOOK(thrd_yield)
 SLEEP_HOOK(pause)
 SLEEP_HOOK(waitpid)
-WAIT_HOOK(sigsuspend, ONLY_SLEEPS, a)
+SLEEP_HOOK(wait4)
+SLEEP_HOOK(waitid)
+SLEEP_HOOK(write)
+SLEEP_HOOK(writev)
+SLEEP_HOOK(send)
+SLEEP_HOOK(sendto)
+SLEEP_HOOK(sendmsg)
+SLEEP_HOOK(connect)
+SLEEP_HOOK(pread)
+SLEEP_HOOK(pread64)
+SLEEP_HOOK(pwrite)
+SLEEP_HOOK(pwrite64)
+SLEEP_HOOK(fsync)
+SLEEP_HOOK(fdatasync)
 
 RECEIVE_HOOK(read)
 RECEIVE_HOOK(readv)
@@ -91,11 +101,20 @@ RECEIVE_HOOK(epoll_wait)
 RECEIVE_HOOK(sigwait)
 RECEIVE_HOOK(sigwaitinfo)
 RECEIVE_HOOK(sigtimedwait)
+RECEIVE_HOOK(mq_receive)
+RECEIVE_HOOK(mq_timedreceive)
+RECEIVE_HOOK(msgrcv)
+RECEIVE_HOOK(semop)
+RECEIVE_HOOK(semtimedop)
+RECEIVE_HOOK(flock)
+RECEIVE_HOOK(__recvfrom_chk)
 RECEIVE_HOOK(__read_chk)
 RECEIVE_HOOK(__recv_chk)
 RECEIVE_HOOK(__poll_chk)
-WAIT_HOOK(ppoll, MAY_RECEIVE, d)
-WAIT_HOOK(__ppoll_chk, MAY_RECEIVE, d)
-WAIT_HOOK(pselect, MAY_RECEIVE, f)
-WAIT_HOOK(epoll_pwait, MAY_RECEIVE, e)
-WAIT_HOOK(epoll_pwait2, MAY_RECEIVE, e)
+
+MASKED_HOOK(sigsuspend, a)
+MASKED_HOOK(ppoll, d)
+MASKED_HOOK(__ppoll_chk, d)
+MASKED_HOOK(pselect, f)
+MASKED_HOOK(epoll_pwait, e)
+MASKED_HOOK(epoll_pwait2, e)
