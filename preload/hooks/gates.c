@@ -38,15 +38,14 @@ static void serve_alloc(const void *block, size_t requested, size_t usable) {
 
 static void serve_reads(const char *function, const void *first, size_t first_size,
                         const void *second, size_t second_size) {
-    access_log_call(thread_self(), FILTER_READS, (uint64_t)first, first_size, function);
-    access_log_call(thread_self(), FILTER_READS, (uint64_t)second, second_size, function);
+    access_log_call(thread_self(), function, (uint64_t)first, first_size, FILTER_READS,
+                    (uint64_t)second, second_size);
 }
 
 static void serve_copies(const char *function, const void *source, size_t source_size,
                          const void *destination, size_t destination_size) {
-    access_log_call(thread_self(), FILTER_READS, (uint64_t)source, source_size, function);
-    access_log_call(thread_self(), FILTER_WRITES, (uint64_t)destination, destination_size,
-                    function);
+    access_log_call(thread_self(), function, (uint64_t)source, source_size, FILTER_WRITES,
+                    (uint64_t)destination, destination_size);
 }
 
 static uint32_t serve_thread_number(uint64_t handle) {

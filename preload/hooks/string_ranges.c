@@ -94,8 +94,15 @@ static inline size_t compared_size(const char *a, const char *b, size_t limit, b
     return size < limit ? size + 1 : limit;
 }
 
+/* The translator then fetches their filter entries too, while the real function runs. */
+static inline void expect_reads(const char *a, const char *b) {
+    __builtin_prefetch(a);
+    __builtin_prefetch(b);
+}
+
 #define COMPARE_HOOK(name, limit, folds_case)                                                      \
     RANGE_HOOK(int, name, (const char *a, const char *b, size_t c)) {                              \
+        expect_reads(a, b);                                                                        \
         const int order = real_##name(a, b, c);                                                    \
         const size_t size =                                                                        \
             order == 0 ? string_size_within(a, limit) : compared_size(a, b, limit, folds_case);    \
@@ -109,6 +116,7 @@ COMPARE_HOOK(strcasecmp, SIZE_MAX, true)
 COMPARE_HOOK(strncasecmp, c, true)
 
 RANGE_HOOK(int, strcoll, (const char *a, const char *b)) {
+    expect_reads(a, b);
     const int order = real_strcoll(a, b);
     gate_reads("strcoll", a, string_size(a), b, string_size(b));
     return order;

@@ -40,21 +40,6 @@ ALWAYS_INLINE void log_line(struct thread *thread, enum filter_side side,
     }
 }
 
-/* The context, if it is at most one cached step from a known one, or 0. */
-ALWAYS_INLINE uint32_t nearby_context(struct context_state *contexts) {
-    uint64_t *top = &contexts->frames[contexts->depth];
-    if (__builtin_expect(frame_context(*top) != 0, 1) || !*top) {
-        return frame_context(*top);
-    }
-    const uint64_t key = *top | (top[-1] - frame_address(top[-1]));
-    const struct context_cache_entry *entry = context_cache_entry(contexts, key);
-    if (key == *top || entry->key != key || entry->generation != contexts->generation) {
-        return 0;
-    }
-    *top |= (uint64_t)entry->context << CONTEXT_SHIFT;
-    return entry->context;
-}
-
 /* An access that crosses a line always misses the inline check, even if nothing of it is new. */
 ALWAYS_INLINE void log_lines(struct thread *thread, enum filter_side side, uint64_t address,
                              uint64_t site, uint32_t context) {
@@ -73,7 +58,7 @@ ALWAYS_INLINE bool try_log(enum filter_side side, uint64_t address, uint64_t sit
     if (thread->muted) {
         return true;
     }
-    const uint32_t context = nearby_context(&thread->contexts);
+    const uint32_t context = context_nearby(&thread->contexts);
     if (!context || !is_mappable(address, TH_LINE_SIZE) ||
         thread->stream.count + MOST_LINES > thread->stream.capacity) {
         return false;
@@ -140,8 +125,9 @@ void access_log_range(struct thread *thread, enum filter_side side, uint64_t add
     }
 }
 
-void access_log_call(struct thread *thread, enum filter_side side, uint64_t address, uint64_t size,
-                     const char *function) {
+static __attribute__((noinline)) void log_call(struct thread *thread, enum filter_side side,
+                                               uint64_t address, uint64_t size,
+                                               const char *function) {
     if (admit_range(thread, side, address, size)) {
         context_define_name(thread, (uint64_t)function, function);
         put_range(thread, side,
@@ -149,5 +135,38 @@ void access_log_call(struct thread *thread, enum filter_side side, uint64_t addr
                                      .address = address,
                                      .value = size,
                                      .extra = (uint64_t)function});
+    }
+}
+
+/* For ranges of up to a line's length. Whether one crosses a line is chance, so it does not branch.
+ */
+ALWAYS_INLINE bool is_known(struct filter *filter, enum filter_side side, uint64_t address,
+                            uint64_t size) {
+    if (size - 1 >= TH_LINE_SIZE) {
+        return size == 0;
+    }
+    const uint64_t first = line_of(address);
+    const uint64_t last = line_of(address + size - 1);
+    const struct filter_entry *low = filter_entry_at(filter, filter_offset(filter, first));
+    const struct filter_entry *high = filter_entry_at(filter, filter_offset(filter, last));
+    const uint64_t ones = UINT64_MAX >> (TH_LINE_SIZE - size);
+    const uint64_t from_end = TH_LINE_SIZE - 1 - (address + size - 1) % TH_LINE_SIZE;
+    return !((low->line ^ first) | (high->line ^ last) |
+             (low->unlogged[side] & ones << address % TH_LINE_SIZE) |
+             (high->unlogged[side] & ones << (TH_LINE_SIZE - size) >> from_end));
+}
+
+void access_log_call(struct thread *thread, const char *function, uint64_t source,
+                     uint64_t source_size, enum filter_side side, uint64_t address, uint64_t size) {
+    /* The function is about to wait for the same lines. */
+    __builtin_prefetch(as_pointer(source));
+    __builtin_prefetch(as_pointer(address));
+    const bool knows_source = is_known(&thread->filter, FILTER_READS, source, source_size);
+    const bool knows_other = is_known(&thread->filter, side, address, size);
+    if (!knows_source) {
+        log_call(thread, FILTER_READS, source, source_size, function);
+    }
+    if (!knows_other) {
+        log_call(thread, side, address, size, function);
     }
 }

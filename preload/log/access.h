@@ -26,9 +26,9 @@ void access_log(struct thread *thread, enum filter_side side, uint64_t address, 
 void access_log_range(struct thread *thread, enum filter_side side, uint64_t address, uint64_t size,
                       uint64_t pc);
 
-/* A range touched by the library function that the program has just called. `function` is a
- * string constant of this library. */
-void access_log_call(struct thread *thread, enum filter_side side, uint64_t address, uint64_t size,
-                     const char *function);
+/* What the library function that the program has just called reads, and another range that it
+ * touches. Either may be empty. `function` is a string constant of this library. */
+void access_log_call(struct thread *thread, const char *function, uint64_t source,
+                     uint64_t source_size, enum filter_side side, uint64_t address, uint64_t size);
 
 #endif

@@ -14,11 +14,26 @@ static inline struct context_cache_entry *context_cache_entry(struct context_sta
     return &contexts->cache[hash_word(key ^ key >> 32) >> (64 - CONTEXT_CACHE_BITS)];
 }
 
+/* The context, if it is at most one cached step from a known one, or 0. */
+static inline uint32_t context_nearby(struct context_state *contexts) {
+    uint64_t *top = &contexts->frames[contexts->depth];
+    if (__builtin_expect(frame_context(*top) != 0, 1) || !*top) {
+        return frame_context(*top);
+    }
+    const uint64_t key = *top | (top[-1] - frame_address(top[-1]));
+    const struct context_cache_entry *entry = context_cache_entry(contexts, key);
+    if (key == *top || entry->key != key || entry->generation != contexts->generation) {
+        return 0;
+    }
+    *top |= (uint64_t)entry->context << CONTEXT_SHIFT;
+    return entry->context;
+}
+
 uint32_t context_intern_stack(struct thread *thread);
 
 /* The running call stack, without tracehook's own frames. */
 static inline uint32_t context_current(struct thread *thread) {
-    const uint32_t known = frame_context(thread->contexts.frames[thread->contexts.depth]);
+    const uint32_t known = context_nearby(&thread->contexts);
     return known ? known : context_intern_stack(thread);
 }
 

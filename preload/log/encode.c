@@ -4,7 +4,7 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
-enum { INDEX_BITS = 22, DIGIT_BITS = 10, DIGITS = 1 << DIGIT_BITS, UNSORTED = 256, AHEAD = 16 };
+enum { INDEX_BITS = 22, DIGIT_BITS = 10, DIGITS = 1 << DIGIT_BITS, UNSORTED = 256 };
 
 static inline uint8_t *put_varint(uint8_t *out, uint64_t value) {
     for (; value >= 0x80; value >>= 7) {
@@ -19,10 +19,12 @@ static inline uint8_t *put_random_varint(uint8_t *out, uint64_t value) {
     if (value >> 28) {
         return put_varint(out, value);
     }
-    const unsigned more = (unsigned)(63 - __builtin_clzll(value | 1)) * 37 >> 8;
+    static const uint32_t marks[] = {0, 0x80, 0x8080, 0x808080};
+    /* Not by the highest bit, which some processors find slowly. */
+    const size_t more = (size_t)(value >= 1 << 7) + (value >= 1 << 14) + (value >= 1 << 21);
     uint64_t bytes = value + (value & ~0x3fffULL) * 3;
     bytes += bytes & 0x3f803f80;
-    bytes |= 0x808080ULL >> (24 - 8 * more);
+    bytes |= marks[more];
     memcpy(out, &bytes, sizeof bytes);
     return out + more + 1;
 }
@@ -74,21 +76,32 @@ static uint8_t *put_definition(uint8_t *out, const struct th_record *record) {
 struct output {
     uint8_t *column[TH_COLUMN_COUNT];
     struct shape *shapes;
-    unsigned shape_bits;
+    uint32_t shape_mask;
     uint32_t shape_count;
     uint64_t stamp;
 };
 
+static __attribute__((noinline)) uint8_t *define_shape(uint8_t *out, struct shape *shape,
+                                                       const struct th_record *record,
+                                                       uint64_t extra, uint32_t number) {
+    uint8_t code[sizeof(uint64_t)] = {0};
+    *shape = (struct shape){.head = record_head(record), .extra = extra};
+    shape->length = (uint32_t)(put_varint(code, number) - code);
+    memcpy(&shape->code, code, sizeof shape->code);
+    return put_definition(out, record);
+}
+
 ALWAYS_INLINE struct shape *put_shape(struct output *out, const struct th_record *record,
                                       uint64_t extra) {
     const uint64_t head = record_head(record);
-    const uint64_t hash = (head * 0xff51afd7ed558ccd + extra) * 0x9e3779b97f4a7c15;
-    struct shape *shape = &out->shapes[hash >> (64 - out->shape_bits)];
-    if (shape->head == head && shape->extra == extra && shape->number) {
-        out->column[TH_SHAPES] = put_random_varint(out->column[TH_SHAPES], shape->number);
+    const uint64_t hash = (head ^ (extra << 49 | extra >> 15)) * 0x9e3779b97f4a7c15;
+    struct shape *shape = &out->shapes[hash >> (64 - ENCODER_SHAPE_BITS) & out->shape_mask];
+    if (__builtin_expect(shape->head == head && shape->extra == extra, 1)) {
+        memcpy(out->column[TH_SHAPES], &shape->code, sizeof shape->code);
+        out->column[TH_SHAPES] += shape->length;
     } else {
-        *shape = (struct shape){.head = head, .extra = extra, .number = ++out->shape_count};
-        out->column[TH_SHAPES] = put_definition(out->column[TH_SHAPES], record);
+        out->column[TH_SHAPES] =
+            define_shape(out->column[TH_SHAPES], shape, record, extra, ++out->shape_count);
     }
     return shape;
 }
@@ -143,11 +156,21 @@ static void sort_keys(struct encoder *encoder, size_t count) {
     sort_by_digit(encoder->keys[1], encoder->keys[0], count, INDEX_BITS + DIGIT_BITS, starts[1]);
 }
 
+static __attribute__((noinline)) struct output
+put_sorted(struct output out, const uint64_t *keys, size_t count, const struct th_record *records) {
+    for (const uint64_t *key = keys; key < keys + count; key++) {
+        /* Past the end lie older keys, which are as harmless to fetch. */
+        __builtin_prefetch(&records[key[ENCODER_LOOKAHEAD] % (1U << INDEX_BITS)]);
+        put_line_access(&out, &records[*key % (1U << INDEX_BITS)]);
+    }
+    return out;
+}
+
 void encode_frame(struct encoder *encoder, const struct th_record *records, size_t count) {
     /* A short-lived thread should not pay for clearing the whole table. */
     struct output out = {.shapes = encoder->shapes,
-                         .shape_bits = count < 256 ? 7 : ENCODER_SHAPE_BITS};
-    memset(encoder->shapes, 0, sizeof(struct shape) << out.shape_bits);
+                         .shape_mask = (1U << (count < 256 ? 7 : ENCODER_SHAPE_BITS)) - 1};
+    memset(encoder->shapes, 0, sizeof(struct shape) * (out.shape_mask + 1));
     for (int column = 0; column < TH_COLUMN_COUNT; column++) {
         out.column[column] = encoder->column[column];
     }
@@ -169,10 +192,8 @@ void encode_frame(struct encoder *encoder, const struct th_record *records, size
         if (waiting > UNSORTED) {
             sort_keys(encoder, waiting);
         }
-        for (size_t key = 0; key < waiting; key++) {
-            const size_t ahead = key + AHEAD < waiting ? key + AHEAD : key;
-            __builtin_prefetch(&records[encoder->keys[0][ahead] % (1U << INDEX_BITS)]);
-            put_line_access(&out, &records[encoder->keys[0][key] % (1U << INDEX_BITS)]);
+        if (waiting) {
+            out = put_sorted(out, encoder->keys[0], waiting, records);
         }
         if (i < count && th_is_stamped(records[i].kind)) {
             put_other(&out, &records[i]);

@@ -7,23 +7,27 @@
 
 #define ENCODER_SHAPE_BITS 12
 #define ENCODER_MOST_SORTED (1U << 15)
+#define ENCODER_LOOKAHEAD 16
 
 /* The most bytes that one record adds to any one column. */
 #define ENCODED_BYTES_PER_RECORD 32
 
 struct shape {
+    /* 0 if the place is free: no record is of kind 0. */
     uint64_t head;
     uint64_t extra;
     uint64_t address;
     uint64_t mask;
-    uint32_t number;
+    /* Its number as a varint, of `length` bytes. */
+    uint32_t code;
+    uint32_t length;
 };
 
 struct encoder {
     /* Set by the caller, with room for ENCODED_BYTES_PER_RECORD bytes a record. */
     uint8_t *column[TH_COLUMN_COUNT];
     struct th_columns sizes;
-    uint64_t keys[2][ENCODER_MOST_SORTED];
+    uint64_t keys[2][ENCODER_MOST_SORTED + ENCODER_LOOKAHEAD];
     struct shape shapes[1U << ENCODER_SHAPE_BITS];
 };
 

@@ -180,6 +180,8 @@ static void emit_block(struct builder *builder, const struct block *block) {
     const unsigned mismatch_count = builder->verifies ? emit_verification(builder, mismatches) : 0;
     if (builder->logs_accesses) {
         check_plan(builder);
+    } else if (builder->origin == ORIGIN_HOOK) {
+        check_plan_prefetches(builder);
     }
     emit_instructions(builder);
     check_emit_misses(builder);
@@ -212,6 +214,7 @@ static bool begin(struct builder *builder, uint64_t pc) {
     builder->limit =
         is_module_code && region.end > module->code_end ? module->code_end : region.end;
     builder->logs_accesses = is_logging && !schedule_is_on && builder->origin == ORIGIN_PROGRAM;
+    builder->prefetches = false;
     builder->loaded = 0;
     builder->count = builder->check_count = builder->exit_count = 0;
     return true;

@@ -1,6 +1,8 @@
 #include "translate/branch.h"
 
 #include "base/sys.h"
+#include "hooks/gates.h"
+#include "schedule/schedule.h"
 
 #define SHADOW_SLOT(array)                                                                         \
     FIELD_AT(8, offsetof(struct thread, contexts.array) + sizeof(uint64_t), REG(NONE), REG(R10), 8)
@@ -137,12 +139,16 @@ static void emit_return(uint64_t released, enum origin origin) {
     emit_lookup(origin);
 }
 
-void branch_emit_gate(uint64_t pc, uint64_t implementation) {
-    mark(pc, 0);
+static void emit_gate_call(uint64_t implementation, uint64_t next) {
     EMIT(MOV, reg(REG(R11)), imm((int64_t)implementation));
     emit_recorder_call(call_gate);
-    mark((uint64_t)gate_return, 0);
+    mark(next, 0);
     emit_stack_restore();
+}
+
+void branch_emit_gate(uint64_t pc, uint64_t implementation) {
+    mark(pc, 0);
+    emit_gate_call(implementation, (uint64_t)gate_return);
     emit_return(0, ORIGIN_HOOK);
 }
 
@@ -164,6 +170,13 @@ static void emit_counted(struct builder *builder, const struct instruction *inst
 
 static void emit_program_call(struct builder *builder, const struct instruction *call,
                               uint64_t target) {
+    const uint64_t gate = schedule_is_on ? 0 : gate_implementation(target);
+    if (gate) {
+        /* Without a frame, which would have to be numbered, and a return to look up. */
+        emit_gate_call(gate, call->next);
+        branch_emit_continuation(builder, call->next);
+        return;
+    }
     emit_shadow_push(call);
     if (call->operands[0].type == ZYDIS_OPERAND_TYPE_IMMEDIATE) {
         EMIT(PUSH, reg(REG(R11)));

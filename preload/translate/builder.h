@@ -57,6 +57,7 @@ struct builder {
     /* The code can change unannounced, so the block compares it each time and looks no further. */
     bool verifies;
     bool logs_accesses;
+    bool prefetches;
     /* Which of r10 and r11 hold the program's value now. */
     uint16_t loaded;
     unsigned count;

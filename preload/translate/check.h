@@ -14,6 +14,8 @@ bool check_is_shared(const struct builder *builder, const struct instruction *in
 uint64_t check_site(const struct check *check);
 
 void check_plan(struct builder *builder);
+/* Part of that, and all that a hook needs: a prefetch also fetches the line's filter entry. */
+void check_plan_prefetches(struct builder *builder);
 /* Emits the checks that come before instruction `position`. */
 void check_emit(struct builder *builder, unsigned position);
 void check_emit_misses(struct builder *builder);

@@ -103,7 +103,7 @@ static void emit_check_saving_flags(struct check *check, uint64_t pc) {
 
 void check_emit(struct builder *builder, unsigned position) {
     const uint64_t pc = builder->instructions[position].pc;
-    if (builder->logs_accesses) {
+    if (builder->prefetches) {
         emit_prefetch(builder, position);
     }
     for (unsigned i = 0; i < builder->check_count; i++) {

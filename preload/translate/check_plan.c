@@ -176,11 +176,19 @@ static void drop_overwritten(struct builder *builder) {
     builder->check_count = kept;
 }
 
+void check_plan_prefetches(struct builder *builder) {
+    for (unsigned position = 0; position < builder->count; position++) {
+        builder->prefetches |=
+            builder->instructions[position].info.meta.category == ZYDIS_CATEGORY_PREFETCH;
+    }
+    if (builder->check_count || builder->prefetches) {
+        find_live_flags(builder);
+    }
+}
+
 void check_plan(struct builder *builder) {
-    bool prefetches = false;
     for (unsigned position = 0; position < builder->count; position++) {
         const struct instruction *instruction = &builder->instructions[position];
-        prefetches |= instruction->info.meta.category == ZYDIS_CATEGORY_PREFETCH;
         builder->cold[position] = cold_access(builder, instruction);
         if (builder->cold[position] || irregular_applies(instruction)) {
             continue;
@@ -199,9 +207,7 @@ void check_plan(struct builder *builder) {
         }
     }
     drop_overwritten(builder);
-    if (builder->check_count || prefetches) {
-        find_live_flags(builder);
-    }
+    check_plan_prefetches(builder);
     for (unsigned i = 0; i < builder->check_count; i++) {
         place(builder, &builder->checks[i], i ? builder->checks[i - 1].position : 0);
     }
