@@ -108,7 +108,8 @@ ALWAYS_INLINE bool admit_range(struct thread *thread, enum filter_side side, uin
     return unlogged != 0;
 }
 
-static void put_range(struct thread *thread, enum filter_side side, struct th_record record) {
+ALWAYS_INLINE void put_range(struct thread *thread, enum filter_side side,
+                             struct th_record record) {
     filter_tune(&thread->filter);
     record.kind = side == FILTER_WRITES ? TH_WRITE_RANGE : TH_READ_RANGE;
     if (stream_reserve(&thread->stream, 1)) {

@@ -19,12 +19,11 @@ static inline uint8_t *put_random_varint(uint8_t *out, uint64_t value) {
     if (value >> 28) {
         return put_varint(out, value);
     }
-    static const uint32_t marks[] = {0, 0x80, 0x8080, 0x808080};
     /* Not by the highest bit, which some processors find slowly. */
     const size_t more = (size_t)(value >= 1 << 7) + (value >= 1 << 14) + (value >= 1 << 21);
     uint64_t bytes = value + (value & ~0x3fffULL) * 3;
     bytes += bytes & 0x3f803f80;
-    bytes |= marks[more];
+    bytes |= 0x808080ULL >> (24 - 8 * more);
     memcpy(out, &bytes, sizeof bytes);
     return out + more + 1;
 }

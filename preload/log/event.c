@@ -3,8 +3,13 @@
 #include "log/context.h"
 #include "sample/claims.h"
 
-void event_log_record(struct thread *thread, struct th_record record) {
-    stream_put_event(&thread->stream, record);
+void event_log_words(struct thread *thread, uint64_t head, uint64_t address, uint64_t value) {
+    stream_put_event_words(&thread->stream, head, address, value);
+    const struct th_record record = {.kind = (uint8_t)head,
+                                     .detail = (uint8_t)(head >> 8),
+                                     .size = (uint16_t)(head >> 16),
+                                     .address = address,
+                                     .value = value};
     if (th_ends_footprint(record.kind) || record.kind == TH_IGNORE) {
         filter_clear(&thread->filter);
     } else if (record.kind == TH_FREE || record.kind == TH_MAP || record.kind == TH_UNMAP ||

@@ -9,7 +9,11 @@ void event_log(struct thread *thread, enum th_kind kind, unsigned detail, uint64
                uint64_t value);
 
 /* An event whose context the caller has chosen. */
-void event_log_record(struct thread *thread, struct th_record record);
+void event_log_words(struct thread *thread, uint64_t head, uint64_t address, uint64_t value);
+
+static inline void event_log_record(struct thread *thread, struct th_record record) {
+    event_log_words(thread, head_of(record), record.address, record.value);
+}
 
 /* Dates the accesses since the last event, if there are any. */
 void event_tick(struct thread *thread);

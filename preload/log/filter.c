@@ -74,7 +74,9 @@ void filter_clear(struct filter *filter) {
         filter_entry_at(filter, filter->filled[i])->line = 0;
     }
     filter->filled_count = 0;
-    spans_clear(&filter->spans);
+    if (spans_exist(&filter->spans)) {
+        spans_clear(&filter->spans);
+    }
     /* Only evictions between two releases cost repeated records. */
     if (!is_crowded(filter)) {
         filter->evictions = 0;
@@ -91,7 +93,9 @@ static void forget_in(struct filter_entry *entry, uint64_t start, uint64_t end) 
 
 void filter_forget(struct filter *filter, uint64_t address, uint64_t size) {
     const uint64_t end = address + size;
-    spans_forget(&filter->spans, address, end);
+    if (spans_exist(&filter->spans)) {
+        spans_forget(&filter->spans, address, end);
+    }
     if (size / TH_LINE_SIZE >= filter->filled_count) {
         for (uint32_t i = 0; i < filter->filled_count; i++) {
             forget_in(filter_entry_at(filter, filter->filled[i]), address, end);

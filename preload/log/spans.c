@@ -91,7 +91,7 @@ void spans_learn(struct filter *filter, bool writes, uint32_t number, uint64_t a
 }
 
 static void disarm(struct span_slot *slot) {
-    slot->cost += slot->patience - (uint32_t)slot->countdown;
+    slot->cost += slot->countdown < slot->patience ? slot->patience - (uint32_t)slot->countdown : 0;
     slot->reach = 0;
     slot->patience = 0;
     slot->countdown = 0;
@@ -104,7 +104,7 @@ static void disarm_all(struct spans *spans) {
     spans->armed_count = 0;
 }
 
-void spans_clear_all(struct spans *spans) {
+void spans_clear(struct spans *spans) {
     disarm_all(spans);
     spans->large_count[FILTER_READS] = spans->large_count[FILTER_WRITES] = 0;
 }

@@ -48,13 +48,11 @@ struct spans {
 void spans_learn(struct filter *filter, bool writes, uint32_t slot, uint64_t address,
                  unsigned size);
 
-void spans_clear_all(struct spans *spans);
+void spans_clear(struct spans *spans);
 void spans_forget(struct spans *spans, uint64_t start, uint64_t end);
 
-static inline void spans_clear(struct spans *spans) {
-    if (spans->armed_count | spans->large_count[0] | spans->large_count[1]) {
-        spans_clear_all(spans);
-    }
+static inline bool spans_exist(const struct spans *spans) {
+    return spans->armed_count | spans->large_count[0] | spans->large_count[1];
 }
 
 #endif

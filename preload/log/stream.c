@@ -116,9 +116,9 @@ static bool grow_tail(struct stream *stream) {
     return true;
 }
 
-static void put_stamped(struct stream *stream, struct th_record record) {
-    record.extra = stamp_next_record(stream);
-    stream_put(stream, record);
+static inline void put_stamped(struct stream *stream, uint64_t head, uint64_t address,
+                               uint64_t value) {
+    stream_put_words(stream, head, address, value, stamp_next_record(stream));
     end_segment(stream);
 }
 
@@ -134,7 +134,7 @@ static bool grow_or_flush(struct stream *stream) {
     if (stream->tail.size < TAIL_SPAN) {
         return grow_tail(stream);
     }
-    put_stamped(stream, (struct th_record){.kind = TH_TICK});
+    put_stamped(stream, TH_TICK, 0, 0);
     return flush(stream);
 }
 
@@ -152,9 +152,10 @@ bool stream_make_room(struct stream *stream, uint32_t records) {
     return stream->capacity != 0;
 }
 
-void stream_put_event(struct stream *stream, struct th_record record) {
+void stream_put_event_words(struct stream *stream, uint64_t head, uint64_t address,
+                            uint64_t value) {
     if (stream_reserve(stream, 1)) {
-        put_stamped(stream, record);
+        put_stamped(stream, head, address, value);
     }
 }
 
@@ -181,7 +182,9 @@ void stream_put_with_payload(struct stream *stream, struct th_record record, con
 void stream_finish(struct stream *stream) {
     lock_take(&stream->lock);
     if (stream->capacity) {
-        put_stamped(stream, (struct th_record){.kind = TH_END, .detail = TH_END_THREAD_EXIT});
+        put_stamped(stream,
+                    head_of((struct th_record){.kind = TH_END, .detail = TH_END_THREAD_EXIT}), 0,
+                    0);
         stream->capacity = 0;
         /* If the frame cannot be written, the tail stays as the end of the log. */
         if (flush(stream)) {

@@ -69,11 +69,15 @@ static inline void stream_put_words(struct stream *stream, uint64_t head, uint64
     stream_commit(stream, 1, head ^ address ^ value ^ extra);
 }
 
-/* Builds the first word from its fields: reading it whole would stall on their stores. */
+/* Builds the first word from its fields: reading it whole would stall on their stores. So would
+ * passing a record to a function that is not inlined. */
+static inline uint64_t head_of(struct th_record record) {
+    return record.kind | (uint64_t)record.detail << 8 | (uint64_t)record.size << 16 |
+           (uint64_t)record.context << 32;
+}
+
 static inline void stream_put(struct stream *stream, struct th_record record) {
-    const uint64_t head = record.kind | (uint64_t)record.detail << 8 | (uint64_t)record.size << 16 |
-                          (uint64_t)record.context << 32;
-    stream_put_words(stream, head, record.address, record.value, record.extra);
+    stream_put_words(stream, head_of(record), record.address, record.value, record.extra);
 }
 
 bool stream_make_room(struct stream *stream, uint32_t records);
@@ -86,8 +90,12 @@ static inline bool stream_reserve(struct stream *stream, uint32_t records) {
 /* Appends a record and its payload of `record.size` bytes, stamping it if it is an event. */
 void stream_put_with_payload(struct stream *stream, struct th_record record, const void *payload);
 
-/* Stamps and appends an event. */
-void stream_put_event(struct stream *stream, struct th_record record);
+/* These stamp and append an event. */
+void stream_put_event_words(struct stream *stream, uint64_t head, uint64_t address, uint64_t value);
+
+static inline void stream_put_event(struct stream *stream, struct th_record record) {
+    stream_put_event_words(stream, head_of(record), record.address, record.value);
+}
 
 /* Notes that the thread goes on unobserved, and closes the stream. */
 void stream_abandon(struct stream *stream);

@@ -189,7 +189,12 @@ void tuning_start_streak(struct thread *thread, const struct tuned_check *check,
 }
 
 void tuning_learn(struct thread *thread, const struct tuned_check *check, uint64_t address) {
-    account_of(&thread->filter, check);
+    struct span_slot *slot = account_of(&thread->filter, check);
+    if (check->is_on_trial && slot->cost > UINT16_MAX / RUNS_PER_COST) {
+        /* It has already lost. */
+        slot->countdown = INT16_MAX;
+        return;
+    }
     spans_learn(&thread->filter, check->writes, check->slot, address,
                 (unsigned)(check->access >> SITE_SIZE_SHIFT));
     retry_if_costly(&thread->filter, check);
