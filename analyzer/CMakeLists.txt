@@ -95,6 +95,7 @@ add_library(tracehook_analyzer STATIC
   input/recorded/skew.c
   input/recorded/survey.c
   input/recorded/tail.c
+  input/sampled/past.c
   input/sampled/sampled.c
   input/sampled/segments.c
   input/sampled/window.c

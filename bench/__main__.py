@@ -6,7 +6,10 @@ from pathlib import Path
 
 from . import present
 from .measure import Bench
-from .suites import SUITES
+from .sampling import sampling
+from .suites import SUITES as FULL_SUITES
+
+SUITES = {**FULL_SUITES, "sampling": sampling}
 
 
 def main() -> None:

@@ -54,7 +54,8 @@ enum event_kind {
     EVENT_CLAIM_OPEN,
     EVENT_CLAIM_CLOSE,
 
-    /* Only in a sampled trace: the thread is ordered after every earlier event. */
+    /* Only in a sampled trace: the thread is ordered after every earlier event. The first of a
+     * window has the nanoseconds since the trace began as its value, and the others 0. */
     EVENT_CATCH_UP,
 
     /* These order nothing. */

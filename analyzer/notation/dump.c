@@ -150,7 +150,6 @@ static void write_memory_change(struct dump *dump, const struct event *event) {
     } else if (event->kind == EVENT_FREE || event->kind == EVENT_UNMAP) {
         write_end_of_memory(dump, event);
     } else if (event->value == TH_ADDRESS_LIMIT) {
-        fputs("# a window begins\n", dump->out);
         locations_add(&dump->locations, 0, TH_ADDRESS_LIMIT, NULL);
     } else {
         begin_memory_line(
@@ -228,6 +227,9 @@ static void write_section_event(struct dump *dump, const struct event *event) {
 /* The notation has no word for it, so the others hand over on an object of its own. */
 static void write_catch_up(struct dump *dump, const struct event *event) {
     const uintptr_t object = ++dump->object_count;
+    if (event->value != 0) {
+        fprintf(dump->out, "# a window begins at %.6f s\n", (double)event->value / 1e9);
+    }
     for (uint32_t other = 0; other < dump->threads.count; other++) {
         if (dump->threads.items[other].is_in_window && other != event->thread) {
             begin_line(dump, other, EVENT_RELEASE, TH_ATOMIC);

@@ -10,6 +10,7 @@
 
 #define DIRECTORY_VARIABLE "TRACEHOOK_DIR="
 #define DEFAULT_MAX_SIZE (8ULL << 30)
+#define LEAST_SAMPLED_SIZE (16U << 10)
 
 struct settings settings;
 static char directory_variable[sizeof DIRECTORY_VARIABLE + PATH_MAX];
@@ -87,6 +88,9 @@ static bool read_max_size(const char *value) {
     rest += (*rest | ' ') == 'b';
     if (*rest || !size) {
         return reject("TRACEHOOK_MAX_SIZE", value, "a size such as 500M or 2G");
+    }
+    if (is_sampling() && size < LEAST_SAMPLED_SIZE) {
+        return reject("TRACEHOOK_MAX_SIZE", value, "at least 16K, to hold a window");
     }
     settings.max_size = size;
     return true;

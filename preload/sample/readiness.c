@@ -12,8 +12,14 @@
 
 #include <link.h>
 
-/* The cache is emptied at this size, so that code which comes and goes cannot make it grow. */
-#define LARGEST_CACHE (32U << 20)
+/* Code that comes and goes must not make the cache grow, so it is emptied when it has used its
+ * room. The room doubles instead if it has lasted for only a few windows. */
+#define FIRST_ROOM (1U << 20)
+#define MOST_ROOM (32U << 20)
+enum { FEW_WINDOWS = 500 };
+
+static size_t room = FIRST_ROOM;
+static uint64_t windows_since_emptied;
 
 static void start_cache(void) {
     decode_start();
@@ -25,7 +31,19 @@ static void start_cache(void) {
 }
 
 static bool cache_is_large(void) {
-    return code_arena.used > LARGEST_CACHE || code_arena.used > code_arena.reserved / 2;
+    return code_arena.used > MOST_ROOM || code_arena.used > code_arena.reserved / 2;
+}
+
+static void limit_cache(void) {
+    if (code_arena.used <= room && !cache_is_large()) {
+        return;
+    }
+    if (windows_since_emptied < FEW_WINDOWS && !cache_is_large()) {
+        room *= 2;
+    } else {
+        cache_flush();
+        windows_since_emptied = 0;
+    }
 }
 
 static void catch_up(void *cache_is_idle) {
@@ -34,9 +52,10 @@ static void catch_up(void *cache_is_idle) {
                        "cannot follow the libraries of a second namespace (dlmopen)", 0);
     } else if (!block_is_logging()) {
         start_cache();
-    } else if (*(const bool *)cache_is_idle && cache_is_large()) {
-        cache_flush();
+    } else if (*(const bool *)cache_is_idle) {
+        limit_cache();
     }
+    windows_since_emptied++;
     signal_actions_adopt();
     libraries_forget_closed();
     regions_forget_generated();

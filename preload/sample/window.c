@@ -1,45 +1,25 @@
 #include "sample/window.h"
 
-#include "base/memory.h"
 #include "log/context.h"
 #include "process/stop.h"
 #include "sample/budget.h"
 #include "sample/clocks.h"
+#include "sample/gathering.h"
 #include "sample/meter.h"
-#include "sample/readiness.h"
 #include "sample/segments.h"
+#include "sample/window_state.h"
 
 #include <time.h>
 
-/* Ticks mostly reach all processors at once. Where they do not, gathering learns to wait. */
-#define LEAST_PATIENCE (150 * MICROSECOND)
 /* A window costs nothing while its threads sleep, but its records are not on disk yet. */
 #define LONGEST_WINDOW (100 * MILLISECOND)
 /* What the meter cannot see: the way out of the cache, and a system call's timers. */
 #define COST_OF_LEAVING (10 * MICROSECOND)
 #define COST_OF_CALL MICROSECOND
 
-enum { MOST_RESTARTS = 3, MOST_YIELDS = 3, MOST_EXTENSIONS = 4 };
+enum { MOST_RESTARTS = 3, MOST_EXTENSIONS = 4 };
 
-enum phase { RESTING, GATHERING, OBSERVING, WRITING };
-
-static struct {
-    enum phase phase;
-    /* Rises with each gathering. */
-    uint64_t serial;
-    unsigned restarts;
-    unsigned extensions;
-    unsigned holds;
-    uint64_t patience;
-    uint64_t gathering_ends;
-    uint64_t began;
-    /* The meter's reading at which the window is over. */
-    _Atomic uint64_t limit;
-    atomic_bool is_spoilt;
-    bool is_shut_down;
-} window;
-
-static struct snapshot *snapshot;
+struct window window;
 
 void window_spoil(void) { window.is_spoilt = true; }
 
@@ -62,15 +42,6 @@ static void set_standing(struct member *member, enum standing standing) {
     meter_count_busy(is_busy(member) - before);
 }
 
-/* Those of an earlier window may still be on their way out. */
-static bool has_running_member(void) {
-    const struct member *member = members_first();
-    while (member && member->standing != STANDING_RUNNING) {
-        member = member->next;
-    }
-    return member;
-}
-
 static uint64_t turn_length(void) { return budget_quota() / 3; }
 
 /* Each makes a system call between taking our lock and making one of the program's. So the signal
@@ -84,7 +55,7 @@ static void summon_running(void) {
     }
 }
 
-static void rest(void) {
+void window_rest(void) {
     window.phase = RESTING;
     budget_charge(meter_stop());
     sampler.is_open = false;
@@ -92,14 +63,13 @@ static void rest(void) {
 }
 
 void window_start(void) {
-    window = (__typeof__(window)){.patience = LEAST_PATIENCE};
+    window = (struct window){.snapshot = window.snapshot, .patience = LEAST_PATIENCE};
     meter_reset();
     budget_start();
-    rest();
+    window_rest();
 }
 
-/* Sleeps if it is to give up the processor: sched_yield() often keeps it. */
-static void let_others_in(uint64_t sleep) {
+void window_let_others_in(uint64_t sleep) {
     enum { SPINS = 64 };
     lock_drop(&sampler.lock);
     for (int spin = 0; spin < SPINS; spin++) {
@@ -120,9 +90,10 @@ static bool has_wrong_muting(void) {
 }
 
 /* The proof comes after the copy, so that it covers all that was copied. */
-static void close_window(bool is_sound) {
+void window_close(bool is_sound) {
     summon_running();
-    is_sound = is_sound && window.phase == OBSERVING && snapshot_add_all(snapshot, window.serial) &&
+    is_sound = is_sound && window.phase == OBSERVING &&
+               snapshot_add_all(window.snapshot, window.serial) &&
                members_kept_still(window.serial) && !has_wrong_muting() && !window.is_spoilt;
     const uint64_t ended = clock_now();
     window.phase = WRITING;
@@ -131,7 +102,7 @@ static void close_window(bool is_sound) {
     budget_charge(meter_stop());
     lock_drop(&sampler.lock);
 
-    is_sound = is_sound && segments_add_window(snapshot, window.began, ended);
+    is_sound = is_sound && segments_add_window(window.snapshot, window.began, ended);
     if (!is_sound) {
         segments_count_discarded();
     }
@@ -140,68 +111,7 @@ static void close_window(bool is_sound) {
     lock_take(&sampler.lock);
     budget_charge(clock_now() - ended);
     budget_draw_quota(!is_sound);
-    rest();
-}
-
-static void begin_gathering(void) {
-    window.phase = GATHERING;
-    window.serial++;
-    window.gathering_ends = clock_now() + window.patience;
-    sampler.is_open = true;
-}
-
-static void postpone(uint64_t delay) {
-    rest();
-    sampler.tick_due += delay;
-    sampler.wake_due += delay;
-}
-
-/* A thread that never calls a hook can only be met at a tick, so those that wake leave it to one.
- */
-static void give_up_gathering(void) {
-    if (window.patience > LONGEST_TICK) {
-        window.patience = LEAST_PATIENCE;
-        close_window(false);
-        return;
-    }
-    window.patience += window.patience / 2;
-    rest();
-    sampler.wake_due += 2 * LONGEST_TICK;
-}
-
-static void begin_observing(void) {
-    snapshot = snapshot ? snapshot : pages_take(sizeof *snapshot);
-    if (!snapshot || !make_ready(!has_running_member())) {
-        close_window(false);
-        return;
-    }
-    snapshot->part_count = snapshot->record_count = 0;
-    window.phase = OBSERVING;
-    window.is_spoilt = false;
-    window.extensions = 0;
-    window.patience -= (window.patience - LEAST_PATIENCE) / 2;
-    window.began = clock_now();
-    window.limit = meter_read() + (budget_quota() >> window.restarts);
-}
-
-/* Threads that share a processor can only race in a window if each gets to run in it. */
-static void gather(void) {
-    for (unsigned yields = 0; window.phase == GATHERING;) {
-        const enum roll roll = members_call_roll(window.serial);
-        const bool is_late = clock_now() > window.gathering_ends;
-        const bool may_begin = roll == ROLL_ALL_STILL ||
-                               (roll == ROLL_SOME_EXPECTED && is_late && yields >= MOST_YIELDS);
-        if (may_begin && !members_add_strangers()) {
-            begin_observing();
-        } else if (roll == ROLL_SOME_DOZING) {
-            postpone(LONGEST_TICK);
-        } else if (is_late && roll == ROLL_SOME_ROAMING) {
-            give_up_gathering();
-        } else {
-            yields += roll == ROLL_SOME_EXPECTED;
-            let_others_in(roll == ROLL_SOME_EXPECTED ? MICROSECOND : 0);
-        }
-    }
+    window_rest();
 }
 
 static bool is_over(void) {
@@ -237,10 +147,10 @@ static void close_if_over(const struct member *self) {
             window.limit = meter_read() + turn_length();
             return;
         }
-        let_others_in(2 * turn_length());
+        window_let_others_in(2 * turn_length());
     }
     if (is_over()) {
-        close_window(true);
+        window_close(true);
     }
 }
 
@@ -255,7 +165,7 @@ static void advance(const struct member *self, bool is_accounted_for) {
         return;
     } else if (stop_reason || window.is_spoilt ||
                (!is_accounted_for && ++window.restarts > MOST_RESTARTS)) {
-        close_window(false);
+        window_close(false);
     } else if (!is_accounted_for) {
         summon_running();
         begin_gathering();
@@ -328,7 +238,7 @@ void window_leave(struct member *member, bool is_sound) {
     is_sound = is_sound && member_is_accounted_for(member, window.serial);
     set_standing(member, STANDING_WAITING);
     if (sampler.is_open) {
-        close_window(is_sound);
+        window_close(is_sound);
     } else if (window.phase == RESTING && is_due(sampler.wake_due, clock_now())) {
         sampler.wake_due = clock_now() + LONGEST_TICK;
     }
@@ -345,7 +255,7 @@ void window_dismiss(struct member *member) {
     lock_take(&sampler.lock);
     if (window.phase == OBSERVING &&
         (!member_is_parked(member) ||
-         (member->window == window.serial && !snapshot_add(snapshot, member)))) {
+         (member->window == window.serial && !snapshot_add(window.snapshot, member)))) {
         window_spoil();
     }
     set_standing(member, STANDING_OUTSIDE);
@@ -359,12 +269,12 @@ void window_hold(void) {
     lock_take(&sampler.lock);
     window.holds++;
     if (window.phase == GATHERING) {
-        rest();
+        window_rest();
     } else if (window.phase == OBSERVING) {
-        close_window(!stop_reason);
+        window_close(!stop_reason);
     }
     while (window.phase == WRITING || (meter_has_busy() && clock_now() < deadline)) {
-        let_others_in(MICROSECOND);
+        window_let_others_in(MICROSECOND);
     }
     lock_drop(&sampler.lock);
 }

@@ -19,3 +19,5 @@ endforeach()
 # These look up their own debug information, whatever the build type.
 target_compile_options(unit_report_test PRIVATE -g)
 target_compile_options(unit_statement_test PRIVATE -g)
+
+target_compile_definitions(unit_sampled_test PRIVATE FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

@@ -5,13 +5,10 @@
 #include "input/recorded/file_names.h"
 #include "input/recorded/queue.h"
 #include "input/recorded/survey.h"
+#include "input/sampled/past.h"
 #include "input/sampled/window.h"
 
 #define AT_THE_END UINT64_MAX
-/* The recorder's channels are odd. */
-#define SECTIONS_CHANNEL 0
-
-enum { EVENTS_PER_RECORD = 3 };
 
 struct sampled {
     struct source source;
@@ -138,8 +135,9 @@ static void begin_window(struct sampled *sampled) {
     for (size_t i = 0; i < window->part_count; i++) {
         struct part *part = &window->parts.items[i];
         part->speaker.index = index_of(sampled, part->number);
-        ARRAY_PUSH(sampled->edge,
-                   (struct event){.kind = EVENT_CATCH_UP, .thread = part->speaker.index});
+        ARRAY_PUSH(sampled->edge, (struct event){.kind = EVENT_CATCH_UP,
+                                                 .thread = part->speaker.index,
+                                                 .value = i == 0 ? window->start : 0});
     }
     const uint32_t first = window->parts.items[0].speaker.index;
     ARRAY_PUSH(sampled->edge,
@@ -181,58 +179,6 @@ static bool cross_edge(struct sampled *sampled) {
         sampled->offset = sizeof(struct th_segment);
     }
     return sampled->edge.count > 0;
-}
-
-static void insert_before_last(struct batch *batch, struct event event) {
-    batch->events[batch->event_count] = batch->events[batch->event_count - 1];
-    batch->events[batch->event_count++ - 1] = event;
-}
-
-/* Where an event's meaning rests on what came before the window, it gets the most order that fits.
- */
-static void allow_for_the_past(struct batch *batch) {
-    struct event *event = &batch->events[batch->event_count - 1];
-    struct event added = {
-        .thread = event->thread, .site = event->site, .position = event->position};
-    switch (event->kind) {
-    case EVENT_JOIN:
-        event->kind = EVENT_CATCH_UP;
-        break;
-    case EVENT_LOCK:
-        if ((event->detail & TH_OWNER_DIED) != 0) {
-            added.kind = EVENT_CATCH_UP;
-            insert_before_last(batch, added);
-        }
-        break;
-    case EVENT_SECTION_OPEN:
-    case EVENT_SECTION_CLOSE:
-        added.kind = EVENT_RELEASE;
-        added.detail = TH_CHANNEL;
-        added.address = SECTIONS_CHANNEL;
-        *event = added;
-        added.kind = EVENT_ACQUIRE;
-        insert_before_last(batch, added);
-        break;
-    case EVENT_FREE:
-        /* A thread that was inside malloc when it came may be given the block unseen. */
-        added = *event;
-        added.kind = EVENT_FRESH;
-        added.detail = FRESH_KEEPS_OBJECTS | FRESH_KEEPS_BLOCK;
-        batch->events[batch->event_count++] = added;
-        break;
-    case EVENT_CLAIM_OPEN:
-    case EVENT_CLAIM_CLOSE:
-    case EVENT_FORK:
-    case EVENT_DETACH:
-    case EVENT_WAIT:
-    case EVENT_OWN:
-    case EVENT_END:
-    case EVENT_GAP:
-        *event = added;
-        break;
-    default:
-        break;
-    }
 }
 
 static void take_record(struct sampled *sampled, struct part *part, struct batch *batch) {

@@ -42,6 +42,7 @@ static bool read_head(struct reading *reading, struct window *window, size_t *pa
            decoder_next(decoder, &logged)) {
         if (logged.record.kind == TH_WINDOW && logged.record.size > 0) {
             *part_count = logged.record.size;
+            window->start = logged.record.address;
             return true;
         }
         if (logged.record.kind != TH_MODULE_LOAD && logged.record.kind != TH_BENIGN) {

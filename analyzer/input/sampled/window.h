@@ -15,6 +15,8 @@ struct part {
 
 /* All zeros is empty. Its memory serves one window after another. */
 struct window {
+    /* In nanoseconds since the trace began. */
+    uint64_t start;
     struct part head;
     /* The head's records before TH_WINDOW. */
     ARRAY(struct logged_record) listed;
