@@ -7,6 +7,9 @@
 /* A loop may also be a delay that hides a bug, so some runs let it go on for long. */
 enum { GREAT_PATIENCE = 1 << 19, RUNS_PER_PATIENT_ONE = 6 };
 
+/* A bug that needs many switches, or one of many chances, yields sooner to constant change. */
+enum { RUNS_PER_RESTLESS_ONE = 3, MOST_NEW_PRIORITIES = 1000 };
+
 bool priorities_need_all_before(uint64_t run) { return (run & (run - 1)) == 0; }
 
 void priorities_plan(struct priorities *priorities, uint64_t run, struct th_exchange *exchange) {
@@ -15,6 +18,7 @@ void priorities_plan(struct priorities *priorities, uint64_t run, struct th_exch
                                     TH_POOL_CONTESTED,    TH_POOL_ALL};
     /* Most bugs need few changes. */
     static const uint8_t change_counts[] = {0, 1, 1, 1, 1, 2, 2, 2, 3, 3, 5, TH_MAX_CHANGES};
+    static const uint8_t calms[] = {1, 1, 3, 8};
     if (priorities_need_all_before(run)) {
         priorities->settled = priorities->growing;
     }
@@ -31,6 +35,10 @@ void priorities_plan(struct priorities *priorities, uint64_t run, struct th_exch
     const unsigned count = change_counts[th_random(&random) % COUNT_OF(change_counts)];
     for (unsigned i = 0; i < count && size > 0; i++) {
         plan->changes[i] = 1 + th_random(&random) % size;
+    }
+    if (run > 1 && th_random(&random) % RUNS_PER_RESTLESS_ONE == 0) {
+        plan->calm = calms[th_random(&random) % COUNT_OF(calms)] +
+                     priorities->settled.pool_sizes[TH_POOL_CONTESTED] / MOST_NEW_PRIORITIES;
     }
     memcpy(exchange->contested_sites, priorities->settled.sites, sizeof exchange->contested_sites);
 }

@@ -111,7 +111,8 @@ static void report_deadlock(const struct venue *venue) {
 }
 
 static int conclude(const struct performance *performance, int status, struct error *error) {
-    const struct th_exchange *run = performance->venue.exchange;
+    struct th_exchange *run = performance->venue.exchange;
+    th_settle_leeway(run);
     if (run->result.doubts & TH_DOUBT_UNSCHEDULED) {
         fail(error, "the recorder gave up, so the schedule was followed only to step %" PRIu64,
              run->result.steps);

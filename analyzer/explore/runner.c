@@ -186,6 +186,7 @@ bool runner_finish(struct runner *runner, struct result *result, struct error *e
     if (answer.status < 0) {
         return fail(error, "cannot start a process: %s", strerror(-answer.status));
     }
+    th_settle_leeway(runner->venue.exchange);
     judge(result, answer.status, &runner->venue.exchange->result);
     const size_t output = size_of(runner->streams[STDOUT_FILENO]);
     const size_t errors = size_of(runner->streams[STDERR_FILENO]);

@@ -67,6 +67,8 @@ void venue_execute(const struct venue *venue, char *const *command, struct error
     char *path = must_format(EXCHANGE_FORMAT, venue->folder);
     must_have(setenv(TH_EXCHANGE_VARIABLE, path, 1) == 0 ? path : NULL);
     free(path);
+    /* Idle OpenMP threads would count their way through long spins, which changes no outcome. */
+    (void)setenv("OMP_WAIT_POLICY", "passive", 0);
     /* A schedule holds no address, but a program may sort or hash by them. */
     const int persona = personality(UINT32_MAX);
     if (persona >= 0) {

@@ -55,7 +55,7 @@ enum th_turn_end { TH_TURN_IS_LAST, TH_TURN_PREEMPTED, TH_TURN_WAITS, TH_TURN_EX
 struct th_turn {
     uint64_t steps;
     uint32_t thread;
-    /* A hash of what kinds of step they were. */
+    /* A hash of the kinds and positions of those that were no plain access or loop. */
     uint16_t shape;
     uint16_t end;
 };
@@ -149,6 +149,8 @@ struct th_plan {
     uint64_t clock;
     /* At these steps of the pool, the running thread drops to the lowest priority. */
     uint64_t changes[TH_MAX_CHANGES];
+    /* If not 0, it also draws a new priority at one in so many contested steps. */
+    uint64_t calm;
     /* After the planned turns, these threads run only if no other can. */
     uint64_t reluctant;
     /* For how many steps a loop may find nothing new before it has to let others run. */
@@ -165,12 +167,19 @@ struct th_plan {
     uint8_t is_debugged;
 };
 
+/* Steps that the running thread may take without telling the scheduler. */
+struct th_leeway {
+    uint64_t granted;
+    uint64_t left;
+};
+
 struct th_result {
     /* The process that the server started, and the first to make a thread, which the plan is for.
      */
     int32_t leader;
     int32_t owner;
     uint64_t steps;
+    struct th_leeway leeway;
     uint64_t pool_sizes[TH_POOL_COUNT];
     uint32_t turn_count;
     uint32_t step_count;
@@ -200,6 +209,17 @@ struct th_exchange {
     struct th_step steps[TH_MAX_STEPS];
     struct th_touch touches[TH_MAX_TOUCHES];
 };
+
+/* Counts the steps that were taken by leeway. After a run, the command has to. */
+static inline void th_settle_leeway(struct th_exchange *exchange) {
+    struct th_result *result = &exchange->result;
+    const struct th_leeway leeway = result->leeway;
+    result->leeway = (struct th_leeway){0};
+    if (leeway.left < leeway.granted && result->turn_count - 1 < TH_MAX_TURNS) {
+        result->steps += leeway.granted - leeway.left;
+        exchange->taken[result->turn_count - 1].steps += leeway.granted - leeway.left;
+    }
+}
 
 /* SplitMix64. */
 static inline uint64_t th_random(uint64_t *state) {

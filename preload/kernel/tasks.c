@@ -173,11 +173,11 @@ void task_exit(struct thread *thread) {
         return;
     }
     const uint64_t status = thread->syscall.argument[0];
+    thread->leaving = true;
+    process_remove_thread(thread);
     if (schedule_is_on) {
         schedule_exit_thread(thread);
     }
-    thread->leaving = true;
-    process_remove_thread(thread);
     /* The state, with this stack, may go to another thread as soon as the flag is clear. */
     __asm__ volatile("movl $0, %0\n\tsyscall"
                      : "=m"(thread->leaving)

@@ -27,6 +27,10 @@ enum step_kind {
     STEP_EXIT = 10,
 };
 
+static inline bool is_plain_step(enum step_kind kind) {
+    return kind == STEP_READ || kind == STEP_WRITE || kind == STEP_LOOP;
+}
+
 /* A step that a thread is about to take, or is taking. */
 struct step {
     enum step_kind kind;
@@ -94,7 +98,10 @@ struct rounds {
         uint64_t value;
         uint8_t size;
     } watches[ROUND_STEPS];
+    /* The steps that were watched, and those together with the ones taken by leeway. */
     uint64_t count;
+    uint64_t all_steps;
+    uint64_t steps_at_hold;
     uint32_t watch_count;
     uint32_t staleness;
     uint32_t patience;
@@ -166,6 +173,9 @@ extern struct stage stage;
 static inline uint64_t actor_bit(const struct actor *actor) {
     return actor->number < TH_SET_THREADS ? 1ULL << actor->number : 0;
 }
+
+/* There are no steps until a process has made a thread. */
+static inline bool steps_count(void) { return stage.is_owner || stage.actor_count > 1; }
 
 static inline void raise_doubt(enum th_doubt doubt) {
     __atomic_fetch_or(&stage.exchange->result.doubts, doubt, __ATOMIC_RELAXED);

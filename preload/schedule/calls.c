@@ -122,7 +122,7 @@ static void note_effects(struct actor *actor, const struct syscall_state *call) 
 
 static bool takes_step(struct actor *actor, const struct syscall_state *call) {
     const bool is_exit = call->number == SYS_exit || call->number == SYS_exit_group;
-    if (!stage.is_owner && stage.actor_count == 1) {
+    if (!steps_count()) {
         return false;
     }
     if (!is_exit && (!call->is_inline || actor->thread->muted)) {
@@ -209,5 +209,7 @@ void schedule_note_child(void) {
     stage.has_children = true;
     if (stage.is_owner) {
         raise_doubt(TH_DOUBT_OUTSIDE);
+        /* The child gets a copy of all memory. */
+        footprint_flag(TH_STEP_IS_GLOBAL);
     }
 }

@@ -2,30 +2,38 @@
  *     lea r11, [address]      ; if it has one
  *     mov r10, site
  *     service SERVE_STEP
- * There is no inline filter: the service logs the access once the thread has been chosen. */
+ * The logging that follows is that of any recording. */
 #include "schedule/actor.h"
+#include "schedule/leeway.h"
 #include "schedule/schedule.h"
 #include "schedule/site.h"
 #include "translate/check.h"
-#include "translate/cold.h"
+
 #include "translate/irregular.h"
 
 #define REPEATS (ZYDIS_ATTRIB_HAS_REP | ZYDIS_ATTRIB_HAS_REPE | ZYDIS_ATTRIB_HAS_REPNE)
 
 static void emit_site(struct builder *builder, const struct instruction *instruction,
-                      struct step_site description, const ZydisDecodedOperand *operand) {
+                      struct step_site description, const ZydisDecodedOperand *operand,
+                      bool may_bypass) {
     struct step_site *site = cache_take(sizeof *site);
     *site = description;
     site->pc = instruction->pc;
+    site->length = instruction->info.length;
     site->offset =
         (uint32_t)(builder->module ? site->pc - builder->module->start : site->pc % 4096);
     mark(instruction->pc, 0);
+    uint8_t *bypass =
+        may_bypass ? leeway_emit(instruction->pc, site_is_update(site) ? 2 : 1) : NULL;
     if (operand && operand->type == ZYDIS_OPERAND_TYPE_REGISTER) {
         EMIT(MOV, reg(REG(R11)), program_register(operand->reg.value));
     } else if (operand) {
         emit_address(instruction, operand, false);
     }
     emit_service(SERVE_STEP, (uint64_t)site);
+    if (bypass) {
+        patch_branch(bypass, emit_position());
+    }
     builder->loaded = 0;
 }
 
@@ -55,7 +63,19 @@ static bool is_library_access(const struct builder *builder, const struct instru
                 : check_is_shared(builder, instruction, operand));
 }
 
-static void emit_accesses(struct builder *builder, const struct instruction *instruction) {
+/* Whether the instruction's only access is a plain one that has run often. */
+static bool is_routine(const struct builder *builder, unsigned position) {
+    const struct instruction *instruction = &builder->instructions[position];
+    unsigned count = 0;
+    for (unsigned i = 0; i < instruction->info.operand_count; i++) {
+        count += check_is_shared(builder, instruction, &instruction->operands[i]);
+    }
+    return builder->logs_accesses && !builder->cold[position] && count == 1 &&
+           !irregular_applies(instruction);
+}
+
+static void emit_accesses(struct builder *builder, unsigned position) {
+    const struct instruction *instruction = &builder->instructions[position];
     const bool is_program = builder->origin == ORIGIN_PROGRAM;
     const ZydisDecodedInstruction *info = &instruction->info;
     bool continues = false;
@@ -71,13 +91,11 @@ static void emit_accesses(struct builder *builder, const struct instruction *ins
                                        .writes = operand->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE,
                                        .is_locked = info->attributes & ZYDIS_ATTRIB_HAS_LOCK ||
                                                     info->mnemonic == ZYDIS_MNEMONIC_XCHG,
-                                       .is_scalar = instruction->flow == FLOW_NEXT &&
-                                                    is_scalar_access(instruction, operand),
                                        .is_repeated = info->attributes & REPEATS,
                                        .is_scattered = is_scattered(instruction, operand),
-                                       .is_logged = irregular_applies(instruction),
                                        .continues = continues};
-        emit_site(builder, instruction, site, site.is_scattered ? NULL : operand);
+        emit_site(builder, instruction, site, site.is_scattered ? NULL : operand,
+                  is_routine(builder, position) && !site.is_locked);
         continues = true;
     }
 }
@@ -90,7 +108,7 @@ static bool leads_to_loader(const struct builder *builder, uint64_t target) {
            head.info.mnemonic == ZYDIS_MNEMONIC_PUSH && head.rip_relative;
 }
 
-static void emit_transfer(struct builder *builder, const struct instruction *instruction) {
+static void emit_control(struct builder *builder, const struct instruction *instruction) {
     const ZydisDecodedOperand *target = &instruction->operands[0];
     const bool is_indirect = (instruction->flow == FLOW_JUMP || instruction->flow == FLOW_CALL) &&
                              target->type != ZYDIS_OPERAND_TYPE_IMMEDIATE;
@@ -103,27 +121,24 @@ static void emit_transfer(struct builder *builder, const struct instruction *ins
         site.form = SITE_RETURN;
     } else if (instruction->info.mnemonic == ZYDIS_MNEMONIC_PAUSE) {
         site.form = SITE_PAUSE;
+    } else if (instruction->info.mnemonic == ZYDIS_MNEMONIC_RDTSC) {
+        site.form = SITE_TICKS;
+    } else if (instruction->info.mnemonic == ZYDIS_MNEMONIC_RDTSCP) {
+        site.form = SITE_TICKS_AND_CORE;
     } else if (instruction->flow == FLOW_JUMP && instruction->target <= instruction->pc &&
                !leads_to_loader(builder, instruction->target)) {
         site.form = SITE_LOOP;
     } else {
         return;
     }
-    emit_site(builder, instruction, site, is_indirect ? target : NULL);
+    emit_site(builder, instruction, site, is_indirect ? target : NULL, site.form == SITE_LOOP);
 }
 
-bool schedule_emit(struct builder *builder, const struct instruction *instruction) {
-    if (builder->origin != ORIGIN_PROGRAM) {
-        if (follows_library(builder)) {
-            emit_accesses(builder, instruction);
-        }
-        return false;
+void schedule_emit(struct builder *builder, unsigned position) {
+    if (builder->origin == ORIGIN_PROGRAM) {
+        emit_accesses(builder, position);
+        emit_control(builder, &builder->instructions[position]);
+    } else if (follows_library(builder)) {
+        emit_accesses(builder, position);
     }
-    emit_accesses(builder, instruction);
-    emit_transfer(builder, instruction);
-    if (irregular_applies(instruction)) {
-        irregular_emit(builder, instruction);
-        return true;
-    }
-    return false;
 }

@@ -12,7 +12,6 @@
 #include "process/thread.h"
 
 struct builder;
-struct instruction;
 
 extern bool schedule_is_on;
 
@@ -23,8 +22,8 @@ void schedule_start(struct thread *thread);
 /* Tells the server what to translate ahead for later runs. */
 void schedule_note_translation(const struct thread *thread);
 
-/* Emits what comes before the instruction. True if it has emitted the instruction too. */
-bool schedule_emit(struct builder *builder, const struct instruction *instruction);
+/* Emits what comes before the block's instruction at `position`, and before its logging. */
+void schedule_emit(struct builder *builder, unsigned position);
 /* Stands in for gate_implementation(). */
 uint64_t schedule_gate(uint64_t pc);
 /* Serves what schedule_emit() has emitted. */

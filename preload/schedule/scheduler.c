@@ -6,6 +6,7 @@
 #include "process/stop.h"
 #include "schedule/debugging.h"
 #include "schedule/footprint.h"
+#include "schedule/leeway.h"
 #include "schedule/schedule.h"
 #include "schedule/spins.h"
 #include "schedule/story.h"
@@ -91,6 +92,7 @@ static void release(struct actor *actor) {
 void scheduler_restart(struct thread *thread, uint64_t tid_address) {
     stage = (struct stage){.exchange = stage.exchange};
     open_excursion = 0;
+    leeway_restart();
     tribes_restart();
     strategy_restart();
     struct actor *actor = add_actor(thread, tid_address);
@@ -159,10 +161,16 @@ static void begin_step(struct actor *actor) {
     actor->is_quiet = actor->step.kind == STEP_START;
     actor->stack_floor = actor->thread->cpu.reg[RSP];
     spins_begin_step(actor);
+    leeway_grant(actor);
 }
 
 static void end_step(struct actor *actor) {
     const enum step_kind kind = actor->step.kind;
+    const uint64_t unwatched = leeway_settle();
+    if (unwatched) {
+        spins_skip(actor, unwatched);
+        strategy_count_free_steps(unwatched);
+    }
     const bool changes = spins_end_step(actor);
     if (!changes && (kind == STEP_WRITE || kind == STEP_LOCKED)) {
         footprint_only_read();
@@ -218,17 +226,30 @@ void scheduler_come_back(struct actor *actor) {
     actor->excursion = 0;
 }
 
+/* A schedule begins with the call that makes the second thread. */
+static void begin_first_step(struct actor *actor) {
+    actor->step = (struct step){.kind = STEP_CALL};
+    leeway_limit();
+    survey = (struct survey){.eligible = actor_bit(actor)};
+    begin_step(actor);
+    actor->is_quiet = true;
+}
+
 void schedule_add_thread(struct thread *child, uint64_t tid_address) {
-    const struct actor *parent = thread_self()->actor;
+    struct actor *parent = thread_self()->actor;
     if (!is_scheduled(thread_self())) {
         return;
     }
+    const bool is_first = !steps_count();
     claim_plan();
     struct actor *actor = add_actor(child, tid_address);
     if (actor) {
         actor->is_parked = true;
         actor->reach = parent->reach;
         actor->step = (struct step){.kind = STEP_START, .pc = thread_self()->syscall.next};
+        if (is_first) {
+            begin_first_step(parent);
+        }
         footprint_touch(NUMBERING_OBJECT, 1, TH_TOUCH_WRITES);
     }
 }

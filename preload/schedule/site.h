@@ -16,28 +16,34 @@ enum site_form {
     SITE_RETURN,
     SITE_LOOP,
     SITE_PAUSE,
+    /* rdtsc and rdtscp. */
+    SITE_TICKS,
+    SITE_TICKS_AND_CORE,
 };
 
 struct step_site {
     uint64_t pc;
     /* The instruction's offset in its module. */
     uint32_t offset;
-    uint32_t runs;
     uint32_t size;
     uint8_t form;
+    uint8_t length;
     bool reads;
     bool writes;
     bool is_locked;
-    bool is_scalar;
     /* It runs rcx times. */
     bool is_repeated;
     /* It may touch other bytes than its operand names. */
     bool is_scattered;
-    /* Other code logs it. */
-    bool is_logged;
     /* It is the instruction's second operand, and part of the same step. */
     bool continues;
     bool is_in_stub;
 };
+
+/* An update reads in one step, and writes in another. */
+static inline bool site_is_update(const struct step_site *site) {
+    return site->reads && site->writes && !site->is_locked && !site->is_repeated &&
+           !site->is_scattered;
+}
 
 #endif

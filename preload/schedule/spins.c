@@ -5,7 +5,7 @@
 #include "log/context.h"
 #include "schedule/peek.h"
 
-enum { COURTESY_WEIGHT = 16, SHORT_PATIENCE = 256, LONGEST_TURN = 1 << 22 };
+enum { COURTESY_WEIGHT = 16, SUSPECT_STALENESS = 32, SHORT_PATIENCE = 256, LONGEST_TURN = 1 << 22 };
 enum { RED_ZONE = 128, DEEPEST_STACK = 64 << 10, FLOATING_STATE_WORDS = 64 };
 enum { USELESS_MERCIES = 8 * ROUND_STEPS };
 
@@ -140,7 +140,9 @@ void spins_arrive(struct actor *actor) {
         stage.spinner_count++;
     } else if (is_known && completes_idle_round(actor, start, now)) {
         stop(actor, SPINNING, start);
-    } else if (rounds->staleness > rounds->patience || (rounds->count + 1) % LONGEST_TURN == 0) {
+    } else if (rounds->staleness > rounds->patience ||
+               rounds->all_steps - rounds->steps_at_hold >= LONGEST_TURN) {
+        rounds->steps_at_hold = rounds->all_steps;
         rounds->staleness = 0;
         rounds->holds++;
         stop(actor, HELD, recent_start(rounds));
@@ -157,6 +159,7 @@ static void describe(struct trail_entry *entry, uint64_t address, uint32_t size)
 void spins_begin_step(struct actor *actor) {
     const struct step *step = &actor->step;
     struct trail_entry *entry = entry_at(&actor->rounds, actor->rounds.count++);
+    actor->rounds.all_steps++;
     describe(entry, step->address, step->size);
     entry->is_opaque |= !step->size && step->kind != STEP_LOOP;
 }
@@ -175,6 +178,15 @@ void spins_explain_call(struct actor *actor, uint64_t address) {
 void spins_obscure_step(struct actor *actor) {
     entry_at(&actor->rounds, actor->rounds.count - 1)->is_opaque = true;
     stage.is_stale = true;
+}
+
+void spins_skip(struct actor *actor, uint64_t steps) {
+    actor->rounds.all_steps += steps;
+    entry_at(&actor->rounds, actor->rounds.count - 1)->is_opaque = true;
+}
+
+bool spins_is_productive(const struct actor *actor) {
+    return actor->rounds.holds == 0 && actor->rounds.staleness < SUSPECT_STALENESS;
 }
 
 void spins_note_courtesy(struct actor *actor) {

@@ -17,6 +17,10 @@ bool spins_end_step(struct actor *actor);
 void spins_explain_call(struct actor *actor, uint64_t address);
 /* The step touches more than it said. */
 void spins_obscure_step(struct actor *actor);
+/* It has taken these steps unwatched. */
+void spins_skip(struct actor *actor, uint64_t steps);
+/* Whether it has done something new of late. */
+bool spins_is_productive(const struct actor *actor);
 /* It yields, pauses or sleeps. */
 void spins_note_courtesy(struct actor *actor);
 

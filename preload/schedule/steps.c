@@ -1,7 +1,7 @@
 /* Serves the sites that emit.c has put into translated code, and watches the hooks' gates. */
 #include "base/sys.h"
 #include "hooks/gates.h"
-#include "log/access.h"
+
 #include "log/context.h"
 #include "process/modules.h"
 #include "schedule/debugging.h"
@@ -14,20 +14,29 @@
 #include "schedule/spins.h"
 #include "schedule/tribes.h"
 #include "schedule/virtual_time.h"
+#include "translate/entry.h"
 
 #include <string.h>
 
 enum { DIRECTION_FLAG = 1 << 10, LARGEST_UPDATE = 16 };
-/* As in cold.c: a scalar access may be an atomic one, so its first runs are logged in order. */
-enum { ORDERED_EVENTS = 1 << 17, ORDERED_RUNS = 8 };
+enum { SITE_FRAMES = 10, SITE_FACTOR = 0x01000193 };
+
+/* Without optimisation, every lock of a C++ program is taken in the same few inner frames. */
+static uint32_t in_its_callers(const struct thread *thread, uint32_t offset) {
+    const struct context_state *contexts = &thread->contexts;
+    uint16_t depth = contexts->depth;
+    for (int i = 0; i < SITE_FRAMES && contexts->frames[depth]; i++, depth--) {
+        offset = offset * SITE_FACTOR + (uint32_t)(contexts->frames[depth] % PAGE_BYTES);
+    }
+    return offset;
+}
 
 static struct step step_at(const struct thread *thread, const struct step_site *site,
                            enum step_kind kind) {
-    const uint64_t caller = thread->contexts.frames[thread->contexts.depth];
     return (struct step){.kind = kind,
                          .is_in_stub = site->is_in_stub,
                          .pc = site->pc,
-                         .site = site->offset + (uint32_t)(caller % PAGE_BYTES) * 0x100001};
+                         .site = in_its_callers(thread, site->offset)};
 }
 
 static void touch(const struct thread *thread, const struct step_site *site, uint64_t address,
@@ -39,26 +48,6 @@ static void touch(const struct thread *thread, const struct step_site *site, uin
     } else {
         footprint_touch(thread->cpu.flags & DIRECTION_FLAG ? address + site->size - size : address,
                         size, writes ? TH_TOUCH_WRITES : 0);
-    }
-}
-
-static void log_access(struct thread *thread, struct step_site *site, uint64_t address) {
-    static uint32_t events;
-    if (site->is_logged || !thread_has_company()) {
-        return;
-    }
-    const bool releases_lock = site->writes && address == thread->unfinished_address;
-    if (site->is_scalar && address - PAGE_BYTES < TH_ADDRESS_LIMIT - 2 * PAGE_BYTES &&
-        (events < ORDERED_EVENTS || releases_lock || site->runs++ < ORDERED_RUNS)) {
-        events++;
-        stream_put_event(&thread->stream,
-                         (struct th_record){.kind = site->writes ? TH_STORE : TH_LOAD,
-                                            .context = context_at(thread, site->pc),
-                                            .address = address,
-                                            .value = site->size});
-    } else {
-        access_log(thread, site->writes ? FILTER_WRITES : FILTER_READS, address,
-                   access_site(site->pc, site->size, site->is_scalar ? TH_SCALAR : 0));
     }
 }
 
@@ -84,7 +73,7 @@ static void take_second_half(struct actor *actor, struct step step) {
 static void take_access(struct actor *actor, const struct step_site *site, uint64_t address) {
     struct thread *thread = actor->thread;
     const bool is_plain = !site->is_repeated && !site->is_scattered;
-    const bool is_update = site->reads && site->writes && !site->is_locked && is_plain;
+    const bool is_update = site_is_update(site);
     struct step step = step_at(thread, site,
                                site->is_locked              ? STEP_LOCKED
                                : site->writes && !is_update ? STEP_WRITE
@@ -152,20 +141,31 @@ static void take_step(struct actor *actor, const struct step_site *site, uint64_
             spins_note_courtesy(actor);
         }
         break;
+    case SITE_TICKS:
+    case SITE_TICKS_AND_CORE:
+        break;
     }
 }
 
+static void read_ticks(struct thread *thread, const struct step_site *site) {
+    const uint64_t ticks = time_in_ticks();
+    thread->cpu.reg[RAX] = (uint32_t)ticks;
+    thread->cpu.reg[RDX] = ticks >> 32;
+    if (site->form == SITE_TICKS_AND_CORE) {
+        thread->cpu.reg[RCX] = 0;
+    }
+    resume_translated(thread, site->pc + site->length);
+}
+
 void schedule_serve_step(struct thread *thread) {
-    struct step_site *site = as_pointer(thread->operand);
-    const uint64_t value = thread->target;
-    if (thread->muted) {
+    const struct step_site *site = as_pointer(thread->operand);
+    if (thread->muted || !is_scheduled(thread)) {
         return;
     }
-    if (is_scheduled(thread) && (stage.is_owner || stage.actor_count > 1)) {
-        take_step(thread->actor, site, value);
-    }
-    if (site->form == SITE_ACCESS) {
-        log_access(thread, site, value);
+    if (site->form == SITE_TICKS || site->form == SITE_TICKS_AND_CORE) {
+        read_ticks(thread, site);
+    } else if (steps_count()) {
+        take_step(thread->actor, site, thread->target);
     }
     debugging_leave_for_crash(thread);
 }

@@ -4,6 +4,8 @@
 #include "schedule/sites.h"
 
 enum { SHAPE_FACTOR = 1021, FIRST_VISITS = 2 };
+/* The story needs a turn's last steps. */
+enum { TOLD_STEPS = 4 };
 
 static struct {
     uint64_t random;
@@ -64,6 +66,10 @@ void strategy_arrive(struct actor *actor) {
     }
     count_in_pool(actor, TH_POOL_ALL);
     if (sites_is_contested(actor)) {
+        if (plan()->calm && th_random(&state.random) % plan()->calm == 0) {
+            strategy_admit(actor);
+            stage.is_stale = true;
+        }
         count_in_pool(actor, TH_POOL_CONTESTED);
         uint8_t *visits = &actor->site_visits[sites_number(actor) % SITE_VISIT_SLOTS];
         if (*visits < FIRST_VISITS) {
@@ -174,12 +180,40 @@ void strategy_count_step(const struct actor *actor) {
         result->turn_count++;
     }
     turn->steps++;
-    turn->shape = (uint16_t)(turn->shape * SHAPE_FACTOR + actor->step.kind);
+    if (!is_plain_step(actor->step.kind)) {
+        turn->shape = (uint16_t)((turn->shape + turn->steps) * SHAPE_FACTOR + actor->step.kind);
+    }
     result->steps++;
     if (planned_turn() && ++state.done == planned_turn()->steps) {
         state.turn++;
         state.done = 0;
         stage.is_stale = true;
+    }
+}
+
+uint64_t strategy_free_steps(void) {
+    uint64_t free = UINT64_MAX;
+    if (stage.is_owner && plan()->wants_steps) {
+        return 0;
+    }
+    if (planned_turn() || follows(TH_STRICT)) {
+        free = planned_turn() ? planned_turn()->steps - state.done : 0;
+        return free > TOLD_STEPS ? free - TOLD_STEPS : 0;
+    }
+    const uint64_t position = stage.exchange->result.pool_sizes[TH_POOL_ALL];
+    for (int i = 0; follows(TH_BY_PRIORITY) && plan()->pool == TH_POOL_ALL && i < TH_MAX_CHANGES;
+         i++) {
+        if (plan()->changes[i] > position && plan()->changes[i] - position <= free) {
+            free = plan()->changes[i] - position - 1;
+        }
+    }
+    return free;
+}
+
+void strategy_count_free_steps(uint64_t steps) {
+    state.done += planned_turn() ? steps : 0;
+    if (follows(TH_BY_PRIORITY) && stage.actor_count > 1) {
+        stage.exchange->result.pool_sizes[TH_POOL_ALL] += steps;
     }
 }
 

@@ -67,6 +67,11 @@ static struct timespec read_clock(int clock) {
     return time_timespec(origin_of(clock) + now);
 }
 
+uint64_t time_in_ticks(void) {
+    read_clock(CLOCK_MONOTONIC);
+    return origin_of(CLOCK_MONOTONIC) + now;
+}
+
 static long get_time(int clock, struct timespec *time) {
     if (!is_scheduled(thread_self()) || !peek_is_possible((uint64_t)time, sizeof *time) ||
         (clock > CLOCK_BOOTTIME && SYS(SYS_clock_getres, clock, 0) != 0)) {

@@ -20,6 +20,9 @@ uint64_t time_at(int clock, uint64_t reading);
 uint64_t time_left(uint64_t deadline);
 struct timespec time_timespec(uint64_t span);
 
+/* What the processor's time-stamp counter shows. */
+uint64_t time_in_ticks(void);
+
 /* What the vDSO's function at `pc` does instead, or 0. */
 uint64_t time_gate(uint64_t pc);
 /* The same for the system calls. False if it is none of them. */

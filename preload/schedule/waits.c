@@ -237,7 +237,7 @@ enum wait_end waits_await(struct actor *actor, struct wait wait) {
         actor->wait.signals |= ~thread->mask;
     }
     footprint_expect(actor, awaited_touch(&wait));
-    if (stage.actor_count > 1 || stage.is_owner || waits_standing(actor) != READY) {
+    if (steps_count() || waits_standing(actor) != READY) {
         const uint64_t caller = frame_address(thread->contexts.frames[thread->contexts.depth]);
         scheduler_step(actor,
                        (struct step){.kind = STEP_WAIT,

@@ -150,8 +150,8 @@ static void emit_instructions(struct builder *builder) {
     const struct instruction *instruction = NULL;
     for (unsigned position = 0; position < builder->count; position++) {
         instruction = &builder->instructions[position];
-        if (schedule_is_on && schedule_emit(builder, instruction)) {
-            continue;
+        if (schedule_is_on) {
+            schedule_emit(builder, position);
         }
         check_emit(builder, position);
         if (builder->logs_accesses && irregular_applies(instruction)) {
@@ -213,7 +213,7 @@ static bool begin(struct builder *builder, uint64_t pc) {
         is_module_code && region.start < module->code_start ? module->code_start : region.start;
     builder->limit =
         is_module_code && region.end > module->code_end ? module->code_end : region.end;
-    builder->logs_accesses = is_logging && !schedule_is_on && builder->origin == ORIGIN_PROGRAM;
+    builder->logs_accesses = is_logging && builder->origin == ORIGIN_PROGRAM;
     builder->prefetches = false;
     builder->loaded = 0;
     builder->count = builder->check_count = builder->exit_count = 0;
