@@ -27,6 +27,8 @@ struct path {
     bool has_stored;
     /* Since then too: a locked instruction, which may have won the sole right to store. */
     bool has_claimed;
+    /* Since then too: a `pause`, which only code that waits has, wherever it looks next. */
+    bool has_paused;
 };
 
 struct search {
@@ -63,9 +65,9 @@ static void escape(struct search *search, const struct path *path) {
 }
 
 static void go_on(struct search *search, struct path path, uint64_t address) {
-    const uint64_t state = (uint64_t)path.depth << 7 | (uint64_t)path.has_claimed << 6 |
-                           (uint64_t)path.has_stored << 5 | (uint64_t)path.way << 3 |
-                           (uint64_t)path.base << 1 | path.is_guarded;
+    const uint64_t state = (uint64_t)path.depth << 8 | (uint64_t)path.has_paused << 7 |
+                           (uint64_t)path.has_claimed << 6 | (uint64_t)path.has_stored << 5 |
+                           (uint64_t)path.way << 3 | (uint64_t)path.base << 1 | path.is_guarded;
     const size_t known = search->visited.pairs.count;
     path.address = address;
     if (address == 0 || ++path.length == LONGEST_PATH) {
@@ -77,7 +79,8 @@ static void go_on(struct search *search, struct path path, uint64_t address) {
 }
 
 static void close_loop(struct search *search, const struct path *path) {
-    (path->base < BASE_MOVED ? search->loops : search->escapes)[path->way] = true;
+    (path->base < BASE_MOVED || path->has_paused ? search->loops : search->escapes)[path->way] =
+        true;
     search->use.may_idle |= path->way != WAY_NONE && path->base < BASE_MOVED && !path->has_stored;
 }
 
@@ -193,6 +196,8 @@ static void follow_plain(struct search *search, struct path path,
     search->escapes[path.way] |= effects.stores;
     path.has_stored |= effects.stores && path.way != WAY_NONE;
     path.has_claimed |= instruction_is_locked(instruction) && path.way != WAY_NONE;
+    path.has_paused |=
+        instruction->decoded.mnemonic == ZYDIS_MNEMONIC_PAUSE && path.way != WAY_NONE;
     path.is_guarded &= !instruction_is_locked(instruction);
     path.base = base_after(search, path.base, instruction);
     go_on(search, path, instruction->address + instruction->decoded.length);

@@ -32,6 +32,8 @@ SAMPLE(returned_by_pointer,
        "1: mov (%rcx), %rcx; mov %rcx, (%rax); mov -24(%rbp), %rax; pop %rbp; ret;"
        "3: test %rax, %rax; jz 4f; 4: ret");
 SAMPLE(scanning, "1: cmpl $0, (%rdi); jne 4f; add $4, %rdi; jmp 1b; 4: ret");
+SAMPLE(catching_up,
+       "4: imul $24, (%rsi), %rcx; 1: cmpq $0, (%rdi, %rcx); je 5f; pause; jmp 4b; 5: ret");
 SAMPLE(backing_off, "4: mov -8(%rbp), %rax; add $4, %rax; 1: mov (%rax), %eax; test %eax, %eax;"
                     "jz 5f; dec %ebx; jnz 4b; call *%r12; jmp 4b; 5: 2: movl $1, (%r13); ret");
 SAMPLE(giving_up, "1: cmpl $0, (%rbx); jne 4f; dec %ecx; jnz 1b; movl $1, (%r12); 4: ret");
@@ -84,12 +86,13 @@ static void a_value_is_followed_through_slots_and_calls(void **state) {
     assert_int_equal(uses_of(&returned_by_pointer), TESTED);
 }
 
-static void a_loop_polls_only_if_it_stays_at_one_place(void **state) {
+static void a_loop_polls_only_if_it_pauses_or_stays_at_one_place(void **state) {
     (void)state;
     assert_int_equal(uses_of(&working), TESTED | POLLED);
     assert_int_equal(uses_of(&peeled), TESTED | POLLED | SPIN);
     assert_int_equal(uses_of(&returned), TESTED | POLLED | SPIN);
     assert_int_equal(uses_of(&scanning), TESTED);
+    assert_int_equal(uses_of(&catching_up), TESTED | POLLED | SPIN);
 }
 
 static void an_update_is_told_from_a_wait(void **state) {
@@ -109,7 +112,7 @@ static void an_update_is_told_from_a_wait(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_value_is_followed_through_slots_and_calls),
-        cmocka_unit_test(a_loop_polls_only_if_it_stays_at_one_place),
+        cmocka_unit_test(a_loop_polls_only_if_it_pauses_or_stays_at_one_place),
         cmocka_unit_test(an_update_is_told_from_a_wait),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
