@@ -6,6 +6,7 @@
 
 /* A deeper stack is shown by its two ends. */
 enum { SHOWN_AT_EACH_END = 32 };
+enum { SHOWN_OF_A_DOUBT = 3 };
 
 /* Frees the text. */
 static void print_owned(const struct terminal *out, enum style style, char *text) {
@@ -103,15 +104,71 @@ static void print_finding(const struct terminal *out, const struct report *repor
     account_free(&account);
 }
 
-void report_write_text(const struct report *report, FILE *stream) {
-    struct terminal out = terminal_on(stream);
-    size_t shown = 0;
+struct doubt_tally {
+    const char *doubt;
+    size_t count;
+};
+
+struct listing {
+    struct terminal *out;
+    const struct report *report;
+    size_t shown;
+};
+
+static void list(struct listing *listing, const struct finding *finding) {
+    listing->out->has_excerpts = listing->shown++ < FINDINGS_WITH_EXCERPTS;
+    print_finding(listing->out, listing->report, finding);
+}
+
+/* The note before the last names the word. */
+static const char *doubt_of(const struct finding *finding) {
+    return finding->note_count >= 2 ? finding->notes[finding->note_count - 2] : "";
+}
+
+/* One word may leave hundreds of races in doubt, and one answer settles them all. */
+static void list_unconfirmed(struct listing *listing) {
+    const struct report *report = listing->report;
+    struct pair_table numbers = {0};
+    ARRAY(struct doubt_tally) tallies = {0};
+    const size_t most = report->request.wants_ready_suppressions ? SIZE_MAX : SHOWN_OF_A_DOUBT;
     for (size_t i = 0; i < report->findings.count; i++) {
-        if (!report->findings.items[i].is_in_baseline) {
-            out.has_excerpts = shown++ < FINDINGS_WITH_EXCERPTS;
-            print_finding(&out, report, &report->findings.items[i]);
+        const struct finding *finding = &report->findings.items[i];
+        if (finding->kind != FINDING_UNCONFIRMED_RACE || finding->is_in_baseline) {
+            continue;
+        }
+        const char *doubt = doubt_of(finding);
+        const uint32_t number =
+            pair_table_intern(&numbers, fingerprint_text(FINGERPRINT_SEED, doubt), 0);
+        ARRAY_REACH(tallies, number);
+        tallies.items[number].doubt = doubt;
+        if (tallies.items[number].count++ < most) {
+            list(listing, finding);
         }
     }
+    for (size_t i = 0; i < tallies.count; i++) {
+        if (tallies.items[i].count > most) {
+            print(listing->out, STYLE_STRONG,
+                  "%zu more unconfirmed, listed by --format json: ", tallies.items[i].count - most);
+            print(listing->out, STYLE_PLAIN, "%s", tallies.items[i].doubt);
+            end_line(listing->out);
+            end_line(listing->out);
+        }
+    }
+    free(tallies.items);
+    pair_table_free(&numbers);
+}
+
+void report_write_text(const struct report *report, FILE *stream) {
+    struct terminal out = terminal_on(stream);
+    struct listing listing = {&out, report, 0};
+    for (size_t i = 0; i < report->findings.count; i++) {
+        const struct finding *finding = &report->findings.items[i];
+        if (finding->kind != FINDING_UNCONFIRMED_RACE && !finding->is_in_baseline) {
+            list(&listing, finding);
+        }
+    }
+    const bool has_findings = listing.shown > 0;
+    list_unconfirmed(&listing);
     if (report->exploration != NULL) {
         exploration_print_outcomes(&out, report->exploration);
     }
@@ -129,7 +186,7 @@ void report_write_text(const struct report *report, FILE *stream) {
         return;
     }
     print(&out, STYLE_STRONG, "tracehook: ");
-    print_owned(&out, shown > 0 ? STYLE_ERROR : STYLE_STRONG, tally_in_words(report));
+    print_owned(&out, has_findings ? STYLE_ERROR : STYLE_STRONG, tally_in_words(report));
     print_owned(&out, STYLE_PLAIN, verdict_in_words(report));
     end_line(&out);
 }

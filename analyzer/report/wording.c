@@ -200,12 +200,26 @@ static size_t count_in_baseline(const struct report *report) {
 }
 
 char *tally_in_words(const struct report *report) {
-    const size_t count = report->findings.count - count_in_baseline(report);
+    size_t races = 0;
+    size_t unconfirmed = 0;
+    for (size_t i = 0; i < report->findings.count; i++) {
+        const struct finding *finding = &report->findings.items[i];
+        races += !finding->is_in_baseline && finding->kind == FINDING_RACE;
+        unconfirmed += !finding->is_in_baseline && finding->kind == FINDING_UNCONFIRMED_RACE;
+    }
+    const size_t count = report->findings.count - count_in_baseline(report) - unconfirmed;
     const char *new = report->request.has_baseline ? "new " : "";
-    const bool all_races = report_count(report, FINDING_RACE) == report->findings.count;
-    return count == 0 ? must_format("nothing %sfound", new)
-                      : must_format("%zu %s%s%s", count, new, all_races ? "race" : "finding",
-                                    plural(count));
+    if (count == 0) {
+        return unconfirmed == 0
+                   ? must_format("nothing %sfound", new)
+                   : must_format("%zu %sunconfirmed race%s", unconfirmed, new, plural(unconfirmed));
+    }
+    char *text =
+        must_format("%zu %s%s%s", count, new, races == count ? "race" : "finding", plural(count));
+    if (unconfirmed > 0) {
+        extend(&text, " and %zu unconfirmed", unconfirmed);
+    }
+    return text;
 }
 
 static const char *verdict_of(const struct report *report) {

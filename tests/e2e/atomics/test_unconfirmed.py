@@ -32,3 +32,12 @@ class Unconfirmed(ScratchTest):
         for finding in report["findings"]:
             self.assertIn("word at offset 0 of a heap block of 16 bytes", finding["notes"][0])
             self.assertIn("TH_HAPPENS_BEFORE", finding["notes"][1])
+
+    def test_the_text_counts_races_that_hang_on_one_word(self) -> None:
+        stripped = self.folder / "stripped"
+        subprocess.run(["strip", "-o", stripped, QUEUE.with_name("many_fields")], check=True)
+        self.assertEqual(len(self.passing_report(stripped)["findings"]), 9)
+        text = self.tracehook("analyze", self.traces).text
+        self.assertEqual(text.count(": unconfirmed-race: "), 4)
+        self.assertIn("\n5 more unconfirmed, listed by --format json", text)
+        self.assertIn("\ntracehook: 9 unconfirmed races in ", text)

@@ -77,10 +77,8 @@ class Symbols(ReportTest):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
         command = ["debuginfod", "-d", "index.sqlite", "-p", str(port), "-F", "store"]
-        # Older versions cannot be told where to listen.
-        if "--listen-address" in self.must("debuginfod", "--help"):
-            command.append("--listen-address=127.0.0.1")
-        server = product.start(command, self.folder)
+        confinement = f"LD_PRELOAD={product.PROGRAMS / 'plugins' / 'loopback_only.so'}"
+        server = product.start(["env", confinement, *command], self.folder)
         self.addCleanup(server.communicate)
         self.addCleanup(server.kill)
         address = f"http://127.0.0.1:{port}"
