@@ -72,6 +72,19 @@ static enum evidence evidence_of_source(const struct module *module, const char 
     return evidence;
 }
 
+/* Reading the source costs more than all the rest of a small trace. */
+static enum evidence recall_evidence(struct symbols *symbols, const struct module *module,
+                                     const struct frame *frame,
+                                     const struct source_access *access) {
+    const uint64_t question = fingerprint_text(
+        fingerprint_number(module->file.modified_ns, access->is_write), access->global);
+    uint8_t *answer = symbols_answer(symbols, frame, question);
+    if (*answer == 0) {
+        *answer = (uint8_t)(1 + evidence_of_source(module, frame->source_path, access));
+    }
+    return (enum evidence)(*answer - 1);
+}
+
 static bool may_be_atomic(const struct site *site) {
     return site->via == NO_NAME && site->width > 0 && site->width <= 2 * sizeof(uint64_t);
 }
@@ -109,7 +122,7 @@ enum evidence atomic_evidence(struct symbols *symbols, const struct trace *trace
     in_source.column = frame->column;
     in_source.module = binary_module(symbols_binary(symbols, module));
     in_source.unit = &scope.unit;
-    const enum evidence by_source = evidence_of_source(module, frame->source_path, &in_source);
+    const enum evidence by_source = recall_evidence(symbols, module, frame, &in_source);
     const struct block *block = access->block;
     if (by_source == EVIDENCE_UNKNOWN && block != NULL && block->kind == BLOCK_HEAP &&
         block_evidence(&scope.function, block->size, access->address - block->start) ==

@@ -28,6 +28,8 @@ struct symbols {
     /* By binary and offset. */
     struct pair_table code_numbers;
     ARRAY(struct stack) code;
+    struct pair_table question_numbers;
+    ARRAY(uint8_t) answers;
 };
 
 struct symbols *symbols_new(struct report *report) {
@@ -52,6 +54,8 @@ void symbols_free(struct symbols *symbols) {
     pair_table_free(&symbols->code_numbers);
     free(symbols->binaries.items);
     free(symbols->code.items);
+    pair_table_free(&symbols->question_numbers);
+    free(symbols->answers.items);
     free(symbols);
 }
 
@@ -196,4 +200,11 @@ const uint8_t *symbols_instructions(struct symbols *symbols, const struct module
     const uint32_t number = binary_number(symbols, module);
     const struct binary *binary = symbols->binaries.items[number].binary;
     return binary != NULL ? binary_instructions(binary, address - module->file.bias, size) : NULL;
+}
+
+uint8_t *symbols_answer(struct symbols *symbols, const struct frame *frame, uint64_t question) {
+    const uint32_t number =
+        pair_table_intern(&symbols->question_numbers, (uintptr_t)frame, question);
+    ARRAY_REACH(symbols->answers, number);
+    return &symbols->answers.items[number];
 }

@@ -29,6 +29,10 @@ const struct globals *symbols_globals(struct symbols *symbols, const struct modu
 bool symbols_scope(struct symbols *symbols, const struct module *module, uint64_t address,
                    struct code_scope *scope);
 
+/* A place to keep what the source says of a question about a frame from symbols_code(), for later
+ * traces. It starts as 0, and is valid until the next call. */
+uint8_t *symbols_answer(struct symbols *symbols, const struct frame *frame, uint64_t question);
+
 /* The bytes of the file from the instruction at `address` on, or NULL. They last until
  * symbols_free(). */
 const uint8_t *symbols_instructions(struct symbols *symbols, const struct module *module,
