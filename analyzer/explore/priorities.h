@@ -2,7 +2,8 @@
  * priorities, the highest runs, and at a few random steps the running one drops to the lowest.
  *
  * Its chance of finding a bug falls with the number of steps to choose from. So early runs learn
- * which sites are contested, and most later ones change priorities only there. */
+ * which sites are contested, and most later ones change priorities only there: at
+ * random visits, at one site for every thread, or all the time. */
 #ifndef TRACEHOOK_EXPLORE_PRIORITIES_H
 #define TRACEHOOK_EXPLORE_PRIORITIES_H
 
@@ -13,6 +14,7 @@ enum { USUAL_PATIENCE = 256 };
 
 struct lore {
     uint8_t sites[1 << TH_SITE_BITS >> 3];
+    uint32_t site_count;
     uint64_t pool_sizes[TH_POOL_COUNT];
 };
 

@@ -143,13 +143,24 @@ enum th_doubt {
     TH_DOUBT_UNSCHEDULED = 1 << 4,
 };
 
+/* A thread drops to the lowest priority when it comes to this site. */
+struct th_ambush {
+    uint8_t is_set;
+    /* The first other thread to touch what it was about to then drops below it. */
+    uint8_t strikes_back;
+    uint16_t site;
+    /* At which of its visits, from 1, or 0 for all. */
+    uint32_t visit;
+};
+
 struct th_plan {
     uint64_t seed;
     /* The wall clock at the start, in seconds. */
     uint64_t clock;
     /* At these steps of the pool, the running thread drops to the lowest priority. */
     uint64_t changes[TH_MAX_CHANGES];
-    /* If not 0, it also draws a new priority at one in so many contested steps. */
+    struct th_ambush ambush;
+    /* If not 0, all threads draw new priorities at one in so many contested steps. */
     uint64_t calm;
     /* After the planned turns, these threads run only if no other can. */
     uint64_t reluctant;

@@ -120,6 +120,7 @@ struct actor {
     struct thread *thread;
     struct actor *next;
     uint32_t number;
+    uint32_t parent;
     /* A futex word, which the kernel clears when the previous thread exits. */
     _Atomic uint32_t is_parked;
     struct step step;
@@ -135,6 +136,9 @@ struct actor {
     uint64_t excursion;
     atomic_bool has_returned;
     int64_t priority;
+    uint32_t ambush_visits;
+    /* Its priority drops once this step is done. */
+    bool is_struck;
     uint64_t sent_signals;
     uint64_t tid_address;
     uint64_t stack_top;

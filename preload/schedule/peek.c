@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static uint64_t readable_pages[512];
+static uint64_t readable_pages[2048];
 
 static bool is_readable(uint64_t address) {
     const uint64_t page = address / PAGE_BYTES;

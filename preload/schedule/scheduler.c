@@ -7,6 +7,7 @@
 #include "schedule/debugging.h"
 #include "schedule/footprint.h"
 #include "schedule/leeway.h"
+#include "schedule/ranks.h"
 #include "schedule/schedule.h"
 #include "schedule/spins.h"
 #include "schedule/story.h"
@@ -63,7 +64,7 @@ static struct actor *add_actor(struct thread *thread, uint64_t tid_address) {
     actor->tid_address = tid_address;
     actor->rounds.verdict = READY;
     actor->rounds.patience = stage.exchange->plan.patience;
-    strategy_admit(actor);
+    ranks_admit(actor);
     struct actor **link = &stage.first;
     while (*link) {
         link = &(*link)->next;
@@ -245,6 +246,7 @@ void schedule_add_thread(struct thread *child, uint64_t tid_address) {
     struct actor *actor = add_actor(child, tid_address);
     if (actor) {
         actor->is_parked = true;
+        actor->parent = parent->number;
         actor->reach = parent->reach;
         actor->step = (struct step){.kind = STEP_START, .pc = thread_self()->syscall.next};
         if (is_first) {

@@ -13,6 +13,8 @@ static struct recollection {
         /* From 1. */
         uint16_t thread;
         uint16_t site;
+        /* How many threads there had been. */
+        uint32_t numbers;
     } uses[2];
 } recollections[1 << MEMORY_BITS];
 
@@ -22,8 +24,7 @@ uint32_t sites_number(const struct actor *actor) {
 
 bool sites_is_contested(const struct actor *actor) {
     const uint32_t site = sites_number(actor);
-    const enum step_kind kind = actor->step.kind;
-    return kind == STEP_WAIT || kind == STEP_EXIT ||
+    return actor->step.kind == STEP_WAIT || actor->step.kind == STEP_EXIT ||
            stage.exchange->contested_sites[site / CHAR_BIT] >> site % CHAR_BIT & 1;
 }
 
@@ -31,7 +32,9 @@ static void contest(uint32_t site) {
     stage.exchange->found_sites[site / CHAR_BIT] |= (uint8_t)(1U << site % CHAR_BIT);
 }
 
-static bool is_learning(void) { return stage.is_owner && stage.exchange->plan.wants_sites; }
+static bool is_learning(void) {
+    return stage.is_owner && stage.exchange->plan.wants_sites && stage.actor_count > 1;
+}
 
 void sites_note_synchronisation(const struct actor *actor) {
     if (is_learning()) {
@@ -39,17 +42,23 @@ void sites_note_synchronisation(const struct actor *actor) {
     }
 }
 
+static bool may_come_later(const struct use *use, const struct actor *actor) {
+    const bool is_inherited = use->thread == actor->parent + 1 && use->numbers <= actor->number;
+    return use->thread && use->thread != actor->number + 1 && !is_inherited;
+}
+
 void sites_note_access(const struct actor *actor, uint64_t address, bool writes) {
     if (!is_learning()) {
         return;
     }
-    const struct use use = {(uint16_t)(actor->number + 1), (uint16_t)sites_number(actor)};
+    const struct use use = {(uint16_t)(actor->number + 1), (uint16_t)sites_number(actor),
+                            stage.numbers};
     struct recollection *known = &recollections[hash_word(address / WORD) >> (64 - MEMORY_BITS)];
     if (known->word != address / WORD) {
         *known = (struct recollection){.word = address / WORD};
     }
     for (int wrote = !writes; wrote <= 1; wrote++) {
-        if (known->uses[wrote].thread && known->uses[wrote].thread != use.thread) {
+        if (may_come_later(&known->uses[wrote], actor)) {
             contest(known->uses[wrote].site);
             contest(use.site);
         }

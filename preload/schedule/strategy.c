@@ -1,15 +1,13 @@
 #include "schedule/strategy.h"
 
+#include "schedule/ranks.h"
 #include "schedule/scheduler.h"
-#include "schedule/sites.h"
 
-enum { SHAPE_FACTOR = 1021, FIRST_VISITS = 2 };
+enum { SHAPE_FACTOR = 1021 };
 /* The story needs a turn's last steps. */
 enum { TOLD_STEPS = 4 };
 
 static struct {
-    uint64_t random;
-    int64_t lowest_priority;
     /* The planned turn in hand, and how many of its steps are taken. */
     uint32_t turn;
     uint64_t done;
@@ -40,47 +38,16 @@ static struct actor *actor_numbered(uint32_t number) {
     return NULL;
 }
 
-void strategy_restart(void) { state = (__typeof__(state)){.random = plan()->seed}; }
-
-void strategy_admit(struct actor *actor) {
-    actor->priority = (int64_t)(th_random(&state.random) >> 1);
+void strategy_restart(void) {
+    state = (__typeof__(state)){0};
+    ranks_restart();
 }
 
-static void demote(struct actor *actor) {
-    actor->priority = --state.lowest_priority;
-    stage.is_stale = true;
-}
-
-static void count_in_pool(struct actor *actor, enum th_pool pool) {
-    const uint64_t position = ++stage.exchange->result.pool_sizes[pool];
-    for (int i = 0; pool == plan()->pool && i < TH_MAX_CHANGES; i++) {
-        if (plan()->changes[i] == position) {
-            demote(actor);
-        }
-    }
-}
+static bool ranks_apply(void) { return follows(TH_BY_PRIORITY) && stage.actor_count > 1; }
 
 void strategy_arrive(struct actor *actor) {
-    if (!follows(TH_BY_PRIORITY) || stage.actor_count == 1) {
-        return;
-    }
-    count_in_pool(actor, TH_POOL_ALL);
-    if (sites_is_contested(actor)) {
-        if (plan()->calm && th_random(&state.random) % plan()->calm == 0) {
-            strategy_admit(actor);
-            stage.is_stale = true;
-        }
-        count_in_pool(actor, TH_POOL_CONTESTED);
-        uint8_t *visits = &actor->site_visits[sites_number(actor) % SITE_VISIT_SLOTS];
-        if (*visits < FIRST_VISITS) {
-            ++*visits;
-            count_in_pool(actor, TH_POOL_FIRST_VISITS);
-        }
-    }
-    /* Or a thread that polls with a deadline would always reach it first. */
-    if (actor->wait.kind != TH_WAITS_NOT && actor->wait.is_short &&
-        th_random(&state.random) % 2 == 0) {
-        demote(actor);
+    if (ranks_apply()) {
+        ranks_arrive(actor);
     }
 }
 
@@ -192,28 +159,19 @@ void strategy_count_step(const struct actor *actor) {
 }
 
 uint64_t strategy_free_steps(void) {
-    uint64_t free = UINT64_MAX;
-    if (stage.is_owner && plan()->wants_steps) {
-        return 0;
+    if (planned_turn() && !plan()->wants_steps) {
+        const uint64_t left = planned_turn()->steps - state.done;
+        return left > TOLD_STEPS ? left - TOLD_STEPS : 0;
     }
-    if (planned_turn() || follows(TH_STRICT)) {
-        free = planned_turn() ? planned_turn()->steps - state.done : 0;
-        return free > TOLD_STEPS ? free - TOLD_STEPS : 0;
-    }
-    const uint64_t position = stage.exchange->result.pool_sizes[TH_POOL_ALL];
-    for (int i = 0; follows(TH_BY_PRIORITY) && plan()->pool == TH_POOL_ALL && i < TH_MAX_CHANGES;
-         i++) {
-        if (plan()->changes[i] > position && plan()->changes[i] - position <= free) {
-            free = plan()->changes[i] - position - 1;
-        }
-    }
-    return free;
+    return follows(TH_STRICT) || (stage.is_owner && plan()->wants_steps) ? 0
+           : ranks_apply()                                               ? ranks_free_steps()
+                                                                         : UINT64_MAX;
 }
 
 void strategy_count_free_steps(uint64_t steps) {
     state.done += planned_turn() ? steps : 0;
-    if (follows(TH_BY_PRIORITY) && stage.actor_count > 1) {
-        stage.exchange->result.pool_sizes[TH_POOL_ALL] += steps;
+    if (ranks_apply()) {
+        ranks_count_free_steps(steps);
     }
 }
 

@@ -5,7 +5,6 @@
 #include "schedule/actor.h"
 
 void strategy_restart(void);
-void strategy_admit(struct actor *actor);
 
 /* The running thread has come to its next step. */
 void strategy_arrive(struct actor *actor);

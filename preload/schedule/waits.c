@@ -8,6 +8,7 @@
 #include "schedule/interrupts.h"
 #include "schedule/peek.h"
 #include "schedule/scheduler.h"
+#include "schedule/sites.h"
 #include "schedule/spins.h"
 #include "schedule/virtual_time.h"
 
@@ -245,6 +246,9 @@ enum wait_end waits_await(struct actor *actor, struct wait wait) {
                                      .site = actor->step.site + (uint32_t)(caller % PAGE_BYTES),
                                      .size = is_for_object ? sizeof(uint32_t) : 0,
                                      .address = is_for_object ? wait.object : 0});
+    }
+    if (wait.kind != TH_WAITS_TO_JOIN) {
+        sites_note_synchronisation(actor);
     }
     const enum wait_end end = stage.is_abandoned ? WAIT_ABANDONED : conclude(actor);
     if (end == WAIT_TIMED_OUT || wait.kind == TH_WAITS_FOR_TIME) {
