@@ -128,6 +128,7 @@ add_library(tracehook_analyzer STATIC
   model/sight.c
   model/waits.c
   notation/dump.c
+  notation/dump_memory.c
   notation/locations.c
   notation/serialize.c
   owners/guard_names.c

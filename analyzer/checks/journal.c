@@ -142,7 +142,7 @@ void journal_settle(struct pool *pool, struct journal *journal, struct historian
     }
     /* Positions count from the start of the newest sheet. */
     for (size_t position = (size_t)journal->free_in_newest + journal->count;
-         position-- > journal->free_in_newest;) {
+         sheet != NULL && position-- > journal->free_in_newest;) {
         if (position / SHEET_ENTRIES < sheet_number) {
             sheet = sheet->older;
             sheet_number--;

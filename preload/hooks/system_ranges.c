@@ -90,9 +90,9 @@ POLL_HOOK(ppoll)
     RANGE_HOOK(int, name,                                                                          \
                (int count, fd_set *in, fd_set *out, fd_set *other, uint64_t e, uint64_t f)) {      \
         const int ready = real_##name(count, in, out, other, e, f);                                \
-        const fd_set *const sets[] = {in, out, other};                                             \
+        const uint64_t sets[] = {(uint64_t)in, (uint64_t)out, (uint64_t)other};                    \
         for (size_t i = 0; ready >= 0 && count <= FD_SETSIZE && i < COUNT_OF(sets); i++) {         \
-            touched(#name, 0, (uint64_t)sets[i], round_up((uint64_t)count, NFDBITS) / 8);          \
+            touched(#name, 0, sets[i], round_up((uint64_t)count, NFDBITS) / 8);                    \
         }                                                                                          \
         return ready;                                                                              \
     }

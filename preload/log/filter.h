@@ -40,10 +40,10 @@ struct filter {
     uint32_t filled_count;
     /* Runs of the blocks that are not yet known to be hot, by a hash of each. */
     uint16_t warmth[WARMTH_COUNTERS];
-    struct spans spans;
-    struct streak streaks[SPAN_SLOTS];
     /* The offsets of the entries that are not empty, so clearing costs no more than filling did. */
     uint32_t filled[FILTER_MOST_LINES + 1];
+    struct streak streaks[SPAN_SLOTS];
+    struct spans spans;
     _Alignas(64) struct filter_entry entries[FILTER_MOST_LINES];
 };
 

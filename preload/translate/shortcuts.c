@@ -4,13 +4,13 @@
 
 #include <tracehook/streak.h>
 
-#define ELEMENT(size, array, check, field)                                                         \
+#define ELEMENT(size, array, type, check, field)                                                   \
     FIELD_AT(size,                                                                                 \
-             offsetof(struct thread, array[0].field) +                                             \
-                 (check)->tuned->slot * sizeof((struct thread *)NULL)->array[0],                   \
+             offsetof(struct thread, array) + (check)->tuned->slot * sizeof(type) +                \
+                 offsetof(type, field),                                                            \
              REG(NONE), REG(NONE), 0)
-#define SPAN(size, check, field) ELEMENT(size, filter.spans.slots, check, field)
-#define STREAK(size, check, field) ELEMENT(size, filter.streaks, check, field)
+#define SPAN(size, check, field) ELEMENT(size, filter.spans.slots, struct span_slot, check, field)
+#define STREAK(size, check, field) ELEMENT(size, filter.streaks, struct streak, check, field)
 
 bool has_shortcuts(const struct check *check) { return check->tuned && check->tuned->slot; }
 

@@ -54,7 +54,8 @@ static void ignore(int number, siginfo_t *info, void *context) {
 int main(void) {
     stride = given("gapped") ? 3 : given("down") ? -1 : given("wide") ? 33 : 1;
     const long length = (WARMING + FINISHING + 1) * labs(stride);
-    start = (short *)calloc((size_t)length, sizeof *start) + (stride < 0 ? length - 1 : 0);
+    start = calloc((size_t)length, sizeof *start);
+    start += stride < 0 ? length - 1 : 0;
     CHECK(sem_init(&posted, 0, 0) == 0);
     if (given("storm")) {
         handle_signal(SIGALRM, ignore, SA_RESTART);
