@@ -34,9 +34,7 @@ static uint64_t read_clock(clockid_t clock) {
 
 uint64_t clock_now(void) { return read_clock(CLOCK_MONOTONIC); }
 
-bool clock_has_reached(uint64_t time) {
-    return time && read_clock(CLOCK_MONOTONIC_COARSE) + LONGEST_TICK >= time && clock_now() >= time;
-}
+uint64_t clock_of_tick(void) { return read_clock(CLOCK_MONOTONIC_COARSE); }
 
 uint64_t clock_of_thread(int32_t tid) {
     enum { ID_SHIFT = 3, OF_THREAD = 4, AS_SCHEDULED = 2 };

@@ -2,7 +2,6 @@
 #ifndef TRACEHOOK_SAMPLE_CLOCKS_H
 #define TRACEHOOK_SAMPLE_CLOCKS_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
 #define MICROSECOND 1000ULL
@@ -20,8 +19,8 @@ void clocks_start(void);
 /* Monotonic. The program may have replaced clock_gettime(), so this goes straight to the vDSO. */
 uint64_t clock_now(void);
 
-/* Whether that time has come, or 0 for never. Cheaper than clock_now() while it is far off. */
-bool clock_has_reached(uint64_t time);
+/* Cheaper: the time of the kernel's latest tick. */
+uint64_t clock_of_tick(void);
 
 /* Exact, also while the thread runs on another processor. 0 if it is gone. */
 uint64_t clock_of_thread(int32_t tid);

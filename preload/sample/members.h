@@ -27,6 +27,10 @@ struct member {
     const uint64_t *volatile waiting_mask;
     /* A summons has ended that call, and no handler of the program's has run. */
     volatile bool must_wait_again;
+    /* A thread that wakes many times in a tick reads the clock only at some. */
+    uint32_t wakes_to_skip;
+    uint32_t wakes_in_tick;
+    uint64_t tick;
 
     enum standing standing;
     int32_t tid;

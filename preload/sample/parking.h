@@ -26,15 +26,24 @@ static inline void sample_park(void) {
     }
 }
 
+bool sample_check_clock(struct member *member);
+
+static inline bool sample_is_due(struct member *member) {
+    if (member->wakes_to_skip) {
+        member->wakes_to_skip--;
+        return false;
+    }
+    return sample_check_clock(member);
+}
+
 /* True if the thread has just come inside. */
 static inline bool sample_wake(void) {
     struct member *member = member_self;
     if (!member) {
         return false;
     }
-    const bool has_come = !member->is_inside &&
-                          (sampler.is_open || clock_has_reached(sampler.wake_due)) &&
-                          sample_come_inside();
+    const bool has_come =
+        !member->is_inside && (sampler.is_open || sample_is_due(member)) && sample_come_inside();
     member->parked_era = 0;
     return has_come;
 }

@@ -42,6 +42,9 @@ __attribute__((noinline)) static int log_locking(int error, unsigned detail, con
         if (!LIKELY(sample_is_on)) {                                                               \
             return logging_##name(lock);                                                           \
         }                                                                                          \
+        __asm__("prefetchw %0"                                                                     \
+                :                                                                                  \
+                : "m"(*(const char *)lock)); /* Or the look costs a second miss. */                \
         if (!LIKELY(is_free)) {                                                                    \
             return wait_in_##name((void *)lock, real_##name);                                      \
         }                                                                                          \
