@@ -10,19 +10,20 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Callable, Iterator, Sequence, TypeVar
 
 from . import inputs
-from .measure import Bench, Figure, Step
+from .measure import Bench, Cost, Figure, Step
 from .suites import STOCK, Row, compile_program
 
 HOST = "127.0.0.1"
 # A difference of 2% drowns in the noise of a few runs, so each round stands for this many pairs.
 STOCK_PAIRS = 6
-SERVER_PAIRS = 12
+SERVER_PAIRS = 6
 SERVER_SECONDS = 2
 RACE_RUNS = 20
 RACE_SECONDS = 5
@@ -37,8 +38,10 @@ class Estimate(Figure):
     """A median, and its 95% confidence interval by the sign test."""
 
     @classmethod
-    def of(cls, values: Sequence[float]) -> "Estimate":
+    def of(cls, values: Sequence[float]) -> Figure:
         ranked = sorted(values)
+        if len(ranked) < 6:  # Even their whole range is less sure than that.
+            return Figure(statistics.median(ranked), ranked[0], ranked[-1])
         outside = max(0, math.floor((len(ranked) - 1.96 * math.sqrt(len(ranked)) - 1) / 2))
         return cls(statistics.median(ranked), ranked[outside], ranked[-1 - outside])
 
@@ -71,18 +74,45 @@ def in_pairs(
     return [(sampled(), native())[::-1] if i % 2 else (native(), sampled()) for i in range(count)]
 
 
-def stock_programs(bench: Bench) -> Row:
+def apart(bench: Bench) -> Bench:
+    """For a run that overlaps others."""
+    return replace(bench, scratch=Path(tempfile.mkdtemp(dir=bench.scratch)))
+
+
+def run_natively(bench: Bench, command: Sequence[str]) -> Cost:
+    return bench.run(Step(["env", *command]))
+
+
+def run_sampled(bench: Bench, command: Sequence[str]) -> Cost:
+    return bench.run(bench.record(command, "sample"))
+
+
+def work_side_by_side(bench: Bench, command: Sequence[str], sampled_is_first: bool) -> float:
+    """A change in the machine's speed hits both alike, but a stall does not count."""
+    runs = [run_sampled, run_natively] if sampled_is_first else [run_natively, run_sampled]
+    with ThreadPoolExecutor(2) as pool:
+        costs = {run: pool.submit(run, apart(bench), command) for run in runs}
+    return costs[run_sampled].result().cpu / costs[run_natively].result().cpu
+
+
+def estimates(ratios: dict[str, list[float]]) -> dict[str, Figure]:
+    pooled = [ratio for each in ratios.values() for ratio in each]
+    return {name: Estimate.of(each) for name, each in {**ratios, "all pairs": pooled}.items()}
+
+
+def stock_programs(bench: Bench) -> Iterator[Row]:
     text = str(inputs.write_text(bench.scratch / "large.txt", 24_000_000))
-    figures: dict[str, Figure] = {}
-    for name, command in STOCK.items():
-        pairs = in_pairs(
-            f"{name}, sampled",
-            STOCK_PAIRS * bench.rounds,
-            partial(bench.run, Step(["env", *command, text])),
-            partial(bench.run, bench.record([*command, text], "sample")),
-        )
-        figures[name] = Estimate.of([sampled.wall / native.wall for native, sampled in pairs])
-    return Row("`sample` mode, over native", figures, 1.03)
+    wall, work = {}, {}
+    for name, words in STOCK.items():
+        command = [*words, text]
+        native, sampled = (partial(run, bench, command) for run in (run_natively, run_sampled))
+        pairs = in_pairs(f"{name}, sampled", STOCK_PAIRS * bench.rounds, native, sampled)
+        wall[name] = [pair[1].wall / pair[0].wall for pair in pairs]
+        work[name] = [
+            work_side_by_side(bench, command, i % 2 == 1) for i in range(2 * bench.rounds)
+        ]
+    yield Row("`sample` mode, over native: wall time, in turn", estimates(wall), 1.03)
+    yield Row("`sample` mode, over native: CPU time, side by side", estimates(work), 1.03)
 
 
 def await_server(server: "subprocess.Popen[bytes]", port: int) -> None:
@@ -94,41 +124,79 @@ def await_server(server: "subprocess.Popen[bytes]", port: int) -> None:
     sys.exit("bench: memcached did not start")
 
 
-def serve(bench: Bench, client: str, is_sampled: bool) -> Service:
+@contextmanager
+def memcached_on(bench: Bench, is_sampled: bool, prefix: Sequence[str] = ()) -> Iterator[int]:
+    """Gives the port of a new server."""
     with socket.create_server((HOST, 0)) as placeholder:
         port = placeholder.getsockname()[1]
     command = f"memcached -u nobody -l {HOST} -p {port} -U 0 -t 2".split()
     step = bench.record(command, "sample") if is_sampled else Step(command)
     environment = {**os.environ, **step.environment}
-    with subprocess.Popen(step.command, env=environment, stderr=subprocess.PIPE) as server:
+    with subprocess.Popen(
+        [*prefix, *step.command], env=environment, stderr=subprocess.PIPE
+    ) as server:
         try:
             await_server(server, port)
-            figures = subprocess.check_output([client, str(port), str(SERVER_SECONDS)])
+            yield port
         finally:
             server.kill()
         if complaint := server.communicate()[1]:
             sys.exit(f"bench: memcached said:\n{complaint.decode()}")
+
+
+def load(client: Sequence[str], port: int) -> Service:
+    figures = subprocess.check_output([*client, str(port), str(SERVER_SECONDS)])
     return Service(*map(float, figures.split()))
 
 
+def serve_alone(bench: Bench, client: str, is_sampled: bool) -> Service:
+    with memcached_on(bench, is_sampled) as port:
+        return load([client], port)
+
+
+def loss_side_by_side(bench: Bench, client: str, sampled_is_first: bool) -> float:
+    """Both servers share one core, which limits them, so a change in its speed hits both alike."""
+    cores = sorted(os.sched_getaffinity(0))
+    for_servers, for_clients = (["taskset", "-c", str(core)] for core in (cores[0], cores[-1]))
+    with (
+        memcached_on(bench, sampled_is_first, for_servers) as first,
+        memcached_on(bench, not sampled_is_first, for_servers) as second,
+        ThreadPoolExecutor(2) as pool,
+    ):
+        one, other = pool.map(partial(load, [*for_clients, client]), [first, second])
+    sampled, native = (one, other) if sampled_is_first else (other, one)
+    return native.requests_per_second / sampled.requests_per_second
+
+
 def memcached(bench: Bench) -> Iterator[Row]:
-    run = partial(serve, bench, compile_program(bench, "cache_client"))
+    client = compile_program(bench, "cache_client")
     count = SERVER_PAIRS * bench.rounds
-    pairs = in_pairs("memcached", count, partial(run, False), partial(run, True))
-    loss = [native.requests_per_second / sampled.requests_per_second for native, sampled in pairs]
-    yield Row("Native throughput, over `sample` mode's", {"memcached": Estimate.of(loss)}, 1.03)
+    print(f"memcached, side by side: {count} pairs", file=sys.stderr)
+    losses = [loss_side_by_side(bench, client, i % 2 == 1) for i in range(count)]
     yield Row(
-        "memcached's 99th-percentile latency, in microseconds",
+        "memcached's native throughput, over that in `sample` mode",
+        {"side by side": Estimate.of(losses)},
+        1.03,
+    )
+    run = partial(serve_alone, bench, client)
+    pairs = in_pairs("memcached, alone", count, partial(run, False), partial(run, True))
+    sides = {"native": [pair[0] for pair in pairs], "sampled": [pair[1] for pair in pairs]}
+    yield Row(
+        "memcached alone, in thousands of requests a second",
         {
-            label: Estimate.of([pair[side].slow_microseconds for pair in pairs])
-            for side, label in enumerate(["native", "sampled"])
+            name: Estimate.of([run.requests_per_second / 1000 for run in runs])
+            for name, runs in sides.items()
         },
+    )
+    yield Row(
+        "memcached alone, 99th-percentile latency in microseconds",
+        {name: Estimate.of([run.slow_microseconds for run in runs]) for name, runs in sides.items()},
     )
 
 
 def misses_race(bench: Bench, command: Sequence[str]) -> bool:
-    own = replace(bench, scratch=Path(tempfile.mkdtemp(dir=bench.scratch)))
-    own.run(own.record(command, "sample"))
+    own = apart(bench)
+    run_sampled(own, command)
     analysis = subprocess.run(
         [*own.analyze().command, "--format=json"], stdout=subprocess.PIPE, check=False
     )
@@ -160,6 +228,6 @@ def detection(bench: Bench) -> Iterator[Row]:
 
 
 def sampling(bench: Bench) -> Iterator[Row]:
-    yield stock_programs(bench)
+    yield from stock_programs(bench)
     yield from memcached(bench)
     yield from detection(bench)

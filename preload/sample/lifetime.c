@@ -7,6 +7,7 @@
 #include "native/libraries.h"
 #include "process/stop.h"
 #include "sample/births.h"
+#include "sample/budget.h"
 #include "sample/parking.h"
 #include "sample/segments.h"
 #include "sample/stubs.h"
@@ -35,6 +36,7 @@ static void restart_after_fork(void) {
     thread_disown_all();
     thread_set_company(false);
     stream_after_fork();
+    budget_start();
     sampler.pid = (int32_t)SYS(SYS_getpid);
     if (cache_may_be_torn) {
         stop_recording(TH_GAP_UNSUPPORTED, "cannot follow a fork that ran no handlers", 0);

@@ -104,9 +104,20 @@ void members_stop_ticks(void) {
     }
 }
 
-void member_doze(struct member *member, uint64_t cpu_time) {
-    timer_set(member->tick_timer, cpu_time, EVERY_TICK);
-    member->is_dozing = true;
+/* The timer counts CPU time, and the thread may get only a part of a processor. */
+void member_doze(struct member *member, uint64_t now, uint64_t duration) {
+    enum { MOST_SLOWNESS = 15 };
+    if (atomic_exchange(&member->is_dozing, false)) {
+        const uint64_t slowness =
+            (now - member->doze_began) / (member->doze_length + LONGEST_TICK / 2);
+        member->slowness = slowness < MOST_SLOWNESS ? slowness : MOST_SLOWNESS;
+    }
+    if (duration) {
+        member->doze_began = now;
+        member->doze_length = duration / 2 / (member->slowness ? member->slowness : 1);
+        timer_set(member->tick_timer, member->doze_length, EVERY_TICK);
+        member->is_dozing = true;
+    }
 }
 
 void member_summon(const struct member *member) {

@@ -23,6 +23,11 @@ struct member {
     volatile bool is_inside;
     /* Its ticks are off until the next window is near. */
     atomic_bool is_dozing;
+    /* Its latest doze: when it began, and its length in CPU time. */
+    uint64_t doze_began;
+    uint64_t doze_length;
+    /* The wall time that passed in that doze for each unit of CPU time, or 0. */
+    uint64_t slowness;
     /* The signal mask of the parked call, if it has one. */
     const uint64_t *volatile waiting_mask;
     /* A summons has ended that call, and no handler of the program's has run. */
@@ -83,8 +88,9 @@ struct member *members_first(void);
 void members_disown_all(void);
 void members_stop_ticks(void);
 
-/* For the thread itself, without the lock: no tick for so long. */
-void member_doze(struct member *member, uint64_t cpu_time);
+/* For the thread itself at a tick, without the lock. The next comes at about half of `duration`,
+ * or at once if that is 0. */
+void member_doze(struct member *member, uint64_t now, uint64_t duration);
 /* Interrupts a thread that is known not to be in a system call. Needs no lock. */
 void member_summon(const struct member *member);
 

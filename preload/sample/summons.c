@@ -30,11 +30,9 @@ void summons_receive(struct member *member, ucontext_t *context) {
     const uint64_t due = sampler.tick_due;
     const uint64_t now = clock_now();
     budget_charge(COST_OF_SIGNAL);
-    member->is_dozing = false;
-    if (!sampler.is_open && due > now + 2 * EARLY) {
-        /* It may get only a part of the processor's time. */
-        member_doze(member, (due - now - EARLY) / 2);
-    } else if (!member->thread) {
+    const bool is_far = !sampler.is_open && due > now + 2 * EARLY;
+    member_doze(member, now, is_far ? due - now - EARLY : 0);
+    if (!is_far && !member->thread) {
         summons_wants_entry();
     }
 }

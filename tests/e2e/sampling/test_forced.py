@@ -11,6 +11,7 @@ WINDOWS = 20
 LOCKS = "mutex rwlock spinlock semaphore stream flag ticket futex".split()
 RELAYS = "condition barrier flag pipe socket epoll signal threads".split()
 WAITS = "sleeps ring handlers blocked inline".split()
+UPHEAVALS = "processes exceptions cancels faults coroutines libraries".split()
 QUICK_SWEEP = "control", "process", "signals"
 
 
@@ -53,6 +54,13 @@ class Forced(SampledTest):
             with self.subTest(waits):
                 report = self.sample(PROGRAMS / "undisturbed", waits, milliseconds=600)
                 self.assertGreater(report["sampling"]["windows"], 0)
+
+    def test_windows_in_the_midst_of_upheavals(self) -> None:
+        for words in *([name] for name in UPHEAVALS), ["storm"], ["storm", "exceptions"]:
+            with self.subTest(words):
+                report = self.sample(PROGRAMS / "upheaval", *words)
+                self.assertEqual(report["findings"], [])
+                self.assertLess(report["sampling"]["cost_us"], 2 * report["sampling"]["elapsed_us"])
 
     def test_a_part_of_the_sweep(self) -> None:
         tally = sweep.sweep([s for f in QUICK_SWEEP for s in (sweep.SOURCES / f).glob("*.c*")])
