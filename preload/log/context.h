@@ -14,19 +14,27 @@ static inline struct context_cache_entry *context_cache_entry(struct context_sta
     return &contexts->cache[hash_word(key ^ key >> 32) >> (64 - CONTEXT_CACHE_BITS)];
 }
 
-/* The context, if it is at most one cached step from a known one, or 0. */
+/* Gives a frame its context, if the cache has that and its caller has one. */
+static inline uint32_t context_recall(struct context_state *contexts, uint64_t *frame) {
+    const uint64_t key = *frame | (frame[-1] - frame_address(frame[-1]));
+    const struct context_cache_entry *entry = context_cache_entry(contexts, key);
+    if (key == *frame || entry->key != key || entry->generation != contexts->generation) {
+        return 0;
+    }
+    *frame |= (uint64_t)entry->context << CONTEXT_SHIFT;
+    return entry->context;
+}
+
+/* The context, if it is at most two cached steps from a known one, or 0. */
 static inline uint32_t context_nearby(struct context_state *contexts) {
     uint64_t *top = &contexts->frames[contexts->depth];
     if (__builtin_expect(frame_context(*top) != 0, 1) || !*top) {
         return frame_context(*top);
     }
-    const uint64_t key = *top | (top[-1] - frame_address(top[-1]));
-    const struct context_cache_entry *entry = context_cache_entry(contexts, key);
-    if (key == *top || entry->key != key || entry->generation != contexts->generation) {
-        return 0;
+    if (top[-1] && !frame_context(top[-1])) {
+        context_recall(contexts, top - 1);
     }
-    *top |= (uint64_t)entry->context << CONTEXT_SHIFT;
-    return entry->context;
+    return context_recall(contexts, top);
 }
 
 uint32_t context_intern_stack(struct thread *thread);

@@ -4,7 +4,7 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
-enum { INDEX_BITS = 22, DIGIT_BITS = 10, DIGITS = 1 << DIGIT_BITS, UNSORTED = 256 };
+enum { INDEX_BITS = 22, KEY_DIGITS = 3, DIGIT_BITS = 9, DIGITS = 1 << DIGIT_BITS, UNSORTED = 256 };
 
 static inline uint8_t *put_varint(uint8_t *out, uint64_t value) {
     for (; value >= 0x80; value >>= 7) {
@@ -72,6 +72,10 @@ static uint8_t *put_definition(uint8_t *out, const struct th_record *record) {
     return th_is_stamped(record->kind) ? out : put_varint(out, record->extra);
 }
 
+static inline uint64_t shape_hash(uint64_t head, uint64_t extra) {
+    return (head ^ (extra << 49 | extra >> 15)) * 0x9e3779b97f4a7c15;
+}
+
 struct output {
     uint8_t *column[TH_COLUMN_COUNT];
     struct shape *shapes;
@@ -93,7 +97,7 @@ static __attribute__((noinline)) uint8_t *define_shape(uint8_t *out, struct shap
 ALWAYS_INLINE struct shape *put_shape(struct output *out, const struct th_record *record,
                                       uint64_t extra) {
     const uint64_t head = record_head(record);
-    const uint64_t hash = (head ^ (extra << 49 | extra >> 15)) * 0x9e3779b97f4a7c15;
+    const uint64_t hash = shape_hash(head, extra);
     struct shape *shape = &out->shapes[hash >> (64 - ENCODER_SHAPE_BITS) & out->shape_mask];
     if (__builtin_expect(shape->head == head && shape->extra == extra, 1)) {
         memcpy(out->column[TH_SHAPES], &shape->code, sizeof shape->code);
@@ -132,27 +136,40 @@ ALWAYS_INLINE void put_other(struct output *out, const struct th_record *record)
     }
 }
 
-static void sort_by_digit(const uint64_t *from, uint64_t *to, size_t count, unsigned shift,
+static void sort_by_digit(const uint64_t *from, uint64_t *to, size_t count, unsigned digit,
                           uint32_t *starts) {
-    for (uint32_t digit = 0, total = 0; digit < DIGITS; digit++) {
-        total += starts[digit];
-        starts[digit] = total - starts[digit];
+    const unsigned shift = INDEX_BITS + digit * DIGIT_BITS;
+    for (uint32_t value = 0, total = 0; value < DIGITS; value++) {
+        total += starts[value];
+        starts[value] = total - starts[value];
     }
     for (size_t i = 0; i < count; i++) {
         to[starts[(from[i] >> shift) % DIGITS]++] = from[i];
     }
 }
 
-/* Sorts by the low bits of the line, which is above the record's index in each key. That makes the
- * differences small, and the analyzer's visits near each other. */
-static void sort_keys(struct encoder *encoder, size_t count) {
-    uint32_t starts[2][DIGITS] = {0};
+/* From the top: a hash of the shape, the low bits of the line, and the record's index. */
+static inline uint64_t key_of(const struct th_record *record, size_t index) {
+    const uint64_t shape = shape_hash(record_head(record), record->extra) >> (64 - DIGIT_BITS);
+    const uint64_t line = (record->address >> TH_LINE_SHIFT) % (1U << 2 * DIGIT_BITS);
+    return (shape << 2 * DIGIT_BITS | line) << INDEX_BITS | index;
+}
+
+/* Shapes then come in runs, which cost next to nothing, and their addresses differ little.
+ * Returns where the result is. */
+static const uint64_t *sort_keys(struct encoder *encoder, size_t count) {
+    uint32_t starts[KEY_DIGITS][DIGITS] = {0};
     for (size_t i = 0; i < count; i++) {
-        starts[0][(encoder->keys[0][i] >> INDEX_BITS) % DIGITS]++;
-        starts[1][(encoder->keys[0][i] >> (INDEX_BITS + DIGIT_BITS)) % DIGITS]++;
+        const uint64_t key = encoder->keys[0][i] >> INDEX_BITS;
+        starts[0][key % DIGITS]++;
+        starts[1][(key >> DIGIT_BITS) % DIGITS]++;
+        starts[2][key >> 2 * DIGIT_BITS]++;
     }
-    sort_by_digit(encoder->keys[0], encoder->keys[1], count, INDEX_BITS, starts[0]);
-    sort_by_digit(encoder->keys[1], encoder->keys[0], count, INDEX_BITS + DIGIT_BITS, starts[1]);
+    for (unsigned digit = 0; digit < KEY_DIGITS; digit++) {
+        sort_by_digit(encoder->keys[digit % 2], encoder->keys[1 - digit % 2], count, digit,
+                      starts[digit]);
+    }
+    return encoder->keys[KEY_DIGITS % 2];
 }
 
 static __attribute__((noinline)) struct output
@@ -185,14 +202,13 @@ void encode_frame(struct encoder *encoder, const struct th_record *records, size
             } else if (i - first < UNSORTED) {
                 put_line_access(&out, &records[i]);
             } else {
-                encoder->keys[0][waiting++] = records[i].address >> TH_LINE_SHIFT << INDEX_BITS | i;
+                encoder->keys[0][waiting++] = key_of(&records[i], i);
             }
         }
-        if (waiting > UNSORTED) {
-            sort_keys(encoder, waiting);
-        }
         if (waiting) {
-            out = put_sorted(out, encoder->keys[0], waiting, records);
+            out =
+                put_sorted(out, waiting > UNSORTED ? sort_keys(encoder, waiting) : encoder->keys[0],
+                           waiting, records);
         }
         if (i < count && th_is_stamped(records[i].kind)) {
             put_other(&out, &records[i]);
