@@ -4,7 +4,9 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
-enum { INDEX_BITS = 22, KEY_DIGITS = 3, DIGIT_BITS = 9, DIGITS = 1 << DIGIT_BITS, UNSORTED = 256 };
+enum { UNSORTED = 256, INDEX_BITS = 22, LINE_KEY_BITS = 16, SHAPE_KEY_BITS = 6 };
+/* A third digit makes logs a tenth smaller, and recording 2% slower. */
+enum { KEY_DIGITS = 2, DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS };
 
 static inline uint8_t *put_varint(uint8_t *out, uint64_t value) {
     for (; value >= 0x80; value >>= 7) {
@@ -137,11 +139,11 @@ ALWAYS_INLINE void put_other(struct output *out, const struct th_record *record)
 }
 
 static void sort_by_digit(const uint64_t *from, uint64_t *to, size_t count, unsigned digit,
-                          uint32_t *starts) {
+                          uint16_t *starts) {
     const unsigned shift = INDEX_BITS + digit * DIGIT_BITS;
     for (uint32_t value = 0, total = 0; value < DIGITS; value++) {
         total += starts[value];
-        starts[value] = total - starts[value];
+        starts[value] = (uint16_t)(total - starts[value]);
     }
     for (size_t i = 0; i < count; i++) {
         to[starts[(from[i] >> shift) % DIGITS]++] = from[i];
@@ -150,20 +152,19 @@ static void sort_by_digit(const uint64_t *from, uint64_t *to, size_t count, unsi
 
 /* From the top: a hash of the shape, the low bits of the line, and the record's index. */
 static inline uint64_t key_of(const struct th_record *record, size_t index) {
-    const uint64_t shape = shape_hash(record_head(record), record->extra) >> (64 - DIGIT_BITS);
-    const uint64_t line = (record->address >> TH_LINE_SHIFT) % (1U << 2 * DIGIT_BITS);
-    return (shape << 2 * DIGIT_BITS | line) << INDEX_BITS | index;
+    const uint64_t shape = shape_hash(record_head(record), record->extra) >> (64 - SHAPE_KEY_BITS);
+    const uint64_t line = (record->address >> TH_LINE_SHIFT) % (1U << LINE_KEY_BITS);
+    return (shape << LINE_KEY_BITS | line) << INDEX_BITS | index;
 }
 
 /* Shapes then come in runs, which cost next to nothing, and their addresses differ little.
  * Returns where the result is. */
 static const uint64_t *sort_keys(struct encoder *encoder, size_t count) {
-    uint32_t starts[KEY_DIGITS][DIGITS] = {0};
+    uint16_t starts[KEY_DIGITS][DIGITS] = {0};
     for (size_t i = 0; i < count; i++) {
         const uint64_t key = encoder->keys[0][i] >> INDEX_BITS;
         starts[0][key % DIGITS]++;
         starts[1][(key >> DIGIT_BITS) % DIGITS]++;
-        starts[2][key >> 2 * DIGIT_BITS]++;
     }
     for (unsigned digit = 0; digit < KEY_DIGITS; digit++) {
         sort_by_digit(encoder->keys[digit % 2], encoder->keys[1 - digit % 2], count, digit,
