@@ -11,13 +11,10 @@
 
 #define WIPE_LINE "\r\033[K"
 
-/* After this many runs that ran out of time, more would only cost the same again. */
-enum {
-    MOST_LATE_RUNS = 3,
-    MOST_RUNNERS = 64,
-    PROGRESS_INTERVAL_MS = 100,
-    INPUT_PATIENCE_MS = 2000
-};
+/* After so many runs that had to be killed, or in a search that cannot be exhausted, more would
+ * only cost the same again. */
+enum { MOST_LATE_RUNS = 3, MOST_HOPELESS_RUNS = 5000 };
+enum { MOST_RUNNERS = 64, PROGRESS_INTERVAL_MS = 100, INPUT_PATIENCE_MS = 2000 };
 
 struct explorer {
     const struct expedition *expedition;
@@ -48,7 +45,7 @@ static void show_progress(struct explorer *explorer) {
             explorer->review.report->findings.count);
 }
 
-static void note_stop(struct explorer *explorer, const struct result *result) {
+static void note_stop(struct explorer *explorer, const struct result *result, bool was_killed) {
     const unsigned seconds = explorer->subject.timeout_seconds;
     char *problem = result->is_late
                         ? must_format("a run was stopped at the limit of %u second%s (--timeout)",
@@ -58,7 +55,7 @@ static void note_stop(struct explorer *explorer, const struct result *result) {
     review_note_problem(explorer->review.report, problem);
     free(problem);
     explorer->has_stopped_run = true;
-    explorer->late_runs += result->is_late || explorer->runners->venue.exchange->result.ending == 0;
+    explorer->late_runs += was_killed;
 }
 
 /* Only the first run can ask for more input: the others must all get what it got. */
@@ -89,7 +86,7 @@ static bool finish_run(struct explorer *explorer, struct runner *runner, bool *i
     explorer->doubts |= runner->venue.exchange->result.doubts;
     *is_stuck = result_is_deadlock(&result);
     if (result.ending == TH_ENDS_AT_LIMIT) {
-        note_stop(explorer, &result);
+        note_stop(explorer, &result, runner->venue.exchange->result.ending != TH_ENDS_AT_LIMIT);
     }
     outcomes_add(&explorer->outcomes, runner, &result);
     review_findings(&explorer->review, &runner->venue);
@@ -139,6 +136,16 @@ static const char *doubt_in_words(const struct explorer *explorer, const struct 
                : NULL;
 }
 
+/* A search that can never finish stays near the end of the run, so random schedules get a share. */
+static uint64_t runs_for_search(const struct explorer *explorer, const struct search *search) {
+    const uint64_t runs = explorer->expedition->runs;
+    if (doubt_in_words(explorer, search) == NULL) {
+        return runs;
+    }
+    const uint64_t most = runs - (runs / 2 < DEFAULT_RUNS ? runs / 2 : DEFAULT_RUNS);
+    return most < MOST_HOPELESS_RUNS ? most : MOST_HOPELESS_RUNS;
+}
+
 static bool explore_exhaustively(struct explorer *explorer) {
     struct exploration *exploration = explorer->exploration;
     struct runner *runner = explorer->runners;
@@ -150,7 +157,7 @@ static bool explore_exhaustively(struct explorer *explorer) {
     exchange->plan = (struct th_plan){
         .strategy = TH_GUIDED, .is_hasty = true, .wants_steps = true, .patience = USUAL_PATIENCE};
     while (has_more && is_sound && obstacle == NULL && may_go_on(explorer) &&
-           exploration->runs < explorer->expedition->runs) {
+           exploration->runs < runs_for_search(explorer, &search)) {
         bool is_stuck = false;
         is_sound = runner_begin(runner, explorer->error) && finish_run(explorer, runner, &is_stuck);
         if (exchange->result.doubts & TH_DOUBT_TOO_LARGE) {
@@ -165,7 +172,7 @@ static bool explore_exhaustively(struct explorer *explorer) {
     }
     exploration->shortfall = obstacle != NULL ? obstacle : doubt_in_words(explorer, &search);
     search_free(&search);
-    if (is_sound && obstacle != NULL) {
+    if (is_sound && has_more && exploration->shortfall != NULL) {
         const uint64_t left = explorer->expedition->runs - exploration->runs;
         return explore_by_priority(explorer, left < DEFAULT_RUNS ? left : DEFAULT_RUNS);
     }

@@ -44,22 +44,30 @@ static uint32_t site_at(const struct describer *describer, const struct th_place
     return trace_intern_site(trace, site);
 }
 
-/* The innermost line of the user's own, or failing that the innermost code outside the C library.
- * NULL if the thread is only starting or ending. */
-static const char *name_place(const struct describer *describer, const struct th_place *place) {
+/* The innermost line of the user's own, or NULL. */
+static const char *name_line(const struct describer *describer, const struct th_place *place) {
     const struct stack stack = describe_site(describer, site_at(describer, place));
-    const struct frame *fallback = NULL;
     for (const struct frame *frame = stack.frames; frame < stack.frames + stack.count; frame++) {
         if (frame->file != NULL && frame->line > 0 && !frame_is_system(frame)) {
             return report_text(describer->report, "%s:%u", last_component(frame->file),
                                frame->line);
         }
-        fallback =
-            fallback == NULL && !frame->is_runtime && frame->module != NULL ? frame : fallback;
     }
-    return fallback != NULL
-               ? report_text(describer->report, "%s+0x%" PRIx64, fallback->module, fallback->offset)
-               : NULL;
+    return NULL;
+}
+
+/* Failing that, the innermost code outside the C library. NULL if the thread is only starting or
+ * ending. */
+static const char *name_place(const struct describer *describer, const struct th_place *place) {
+    const struct stack stack = describe_site(describer, site_at(describer, place));
+    const char *name = name_line(describer, place);
+    for (size_t i = 0; name == NULL && i < stack.count; i++) {
+        const struct frame *frame = &stack.frames[i];
+        if (!frame->is_runtime && frame->module != NULL) {
+            name = report_text(describer->report, "%s+0x%" PRIx64, frame->module, frame->offset);
+        }
+    }
+    return name;
 }
 
 static const char *tell_turn(const struct describer *describer, const struct th_turn *turn,
@@ -73,9 +81,9 @@ static const char *tell_turn(const struct describer *describer, const struct th_
                            after != NULL ? after : at);
     }
     if (turn->end == TH_TURN_EXITS) {
-        return after != NULL || at != NULL
-                   ? report_text(report, "T%u ran to %s and ended", thread, at != NULL ? at : after)
-                   : report_text(report, "T%u ran to its end", thread);
+        const char *last = name_line(describer, &told->after);
+        return last != NULL ? report_text(report, "T%u ran to %s and ended", thread, last)
+                            : report_text(report, "T%u ran to its end", thread);
     }
     const char *ran = at != NULL ? report_text(report, "T%u ran to %s", thread, at)
                                  : report_text(report, "T%u ran on", thread);

@@ -222,5 +222,6 @@ void exploration_add_json(json_t *root, const struct exploration *exploration) {
     }
     set_member(root, "runs", number_value(exploration->runs));
     set_member(root, "exhausted", json_boolean(exploration->is_exhausted));
+    set_member(root, "shortfall", text_value(exploration->shortfall));
     set_member(root, "outcomes", outcomes);
 }

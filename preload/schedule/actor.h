@@ -123,6 +123,7 @@ struct actor {
     uint32_t parent;
     /* A futex word, which the kernel clears when the previous thread exits. */
     _Atomic uint32_t is_parked;
+    struct actor *successor;
     struct step step;
     struct wait wait;
     enum standing standing;

@@ -169,14 +169,14 @@ bool schedule_begin_syscall(struct thread *thread) {
         /* The recorder's own calls want to hold the signals themselves, after letting them in. */
         actor->repeats_syscall = true;
         resume_translated(thread, thread->syscall.next - SYSCALL_LENGTH);
-        debugging_leave_for_crash(thread);
+        debugging_leave_at_end(thread);
         return true;
     }
-    if (has_stepped && debugging_leave_for_crash(thread)) {
+    if (has_stepped && debugging_leave_at_end(thread)) {
         return true;
     }
     const bool is_served = is_scheduled(thread) && serve_call(actor);
-    if (debugging_leave_for_crash(thread)) {
+    if (debugging_leave_at_end(thread)) {
         return true;
     }
     if (!is_served && may_block_unseen(&thread->syscall)) {

@@ -18,9 +18,11 @@ void debugging_call_as(struct actor *actor, task_function *function) {
     call_in_signal_frame(function, actor, &actor->thread->cpu, actor->step.pc);
 }
 
-bool debugging_leave_for_crash(struct thread *thread) {
+bool debugging_leave_at_end(struct thread *thread) {
     const struct th_plan *plan = &stage.exchange->plan;
-    if (!plan->is_debugged || plan->ending != TH_ENDS_BY_CRASH || !strategy_is_finished()) {
+    const bool crashes_alone = plan->ending == TH_ENDS_BY_CRASH && plan->turn_count == 0;
+    if (!plan->is_debugged || plan->ending > TH_ENDS_BY_CRASH ||
+        !(strategy_is_finished() || crashes_alone)) {
         return false;
     }
     if (cache_contains(thread->resume)) {

@@ -150,6 +150,13 @@ static void stay_parked(void *argument) {
     }
 }
 
+/* One function, so that a debugger finds the program's stack however soon the next thread stops. */
+static void hand_over(void *argument) {
+    const struct actor *actor = argument;
+    wake(actor->successor);
+    stay_parked(argument);
+}
+
 static void begin_step(struct actor *actor) {
     if (stage.is_abandoned) {
         return;
@@ -197,8 +204,8 @@ void scheduler_proceed(struct actor *actor, struct actor *next) {
     if (next != actor) {
         signals_hold(actor->thread);
         actor->is_parked = true;
-        wake(next);
-        debugging_call_as(actor, stay_parked);
+        actor->successor = next;
+        debugging_call_as(actor, hand_over);
     }
     begin_step(actor);
 }

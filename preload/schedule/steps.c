@@ -167,7 +167,7 @@ void schedule_serve_step(struct thread *thread) {
     } else if (steps_count()) {
         take_step(thread->actor, site, thread->target);
     }
-    debugging_leave_for_crash(thread);
+    debugging_leave_at_end(thread);
 }
 
 typedef void event_gate(enum th_kind kind, unsigned detail, uint64_t address, uint64_t value);
