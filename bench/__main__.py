@@ -5,11 +5,12 @@ import tempfile
 from pathlib import Path
 
 from . import present
+from .exploring import exploring
 from .measure import Bench
 from .sampling import sampling
 from .suites import SUITES as FULL_SUITES
 
-SUITES = {**FULL_SUITES, "sampling": sampling}
+SUITES = {**FULL_SUITES, "sampling": sampling, "exploring": exploring}
 
 
 def main() -> None:
