@@ -9,7 +9,7 @@ PRODUCT_PACKAGES=(gcc libc6-dev make cmake pkgconf libzydis-dev libzstd-dev libd
     libiberty-dev libjansson-dev)
 TEST_PACKAGES=(valgrind g++ binutils libcmocka-dev python3 libjemalloc2 libtcmalloc-minimal4
     libglib2.0-dev libglib2.0-bin ripgrep imagemagick x264
-    pigz pbzip2 zstd xz-utils memcached redis-server git sqlite3)
+    pigz pbzip2 zstd xz-utils memcached redis-server git sqlite3 gdb)
 # For the tests of reports and of the installation.
 TEST_PACKAGES+=(chromium debuginfod dpkg-dev file man-db parallel)
 

@@ -21,3 +21,4 @@ target_compile_options(unit_report_test PRIVATE -g)
 target_compile_options(unit_statement_test PRIVATE -g)
 
 target_compile_definitions(unit_sampled_test PRIVATE FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+target_compile_definitions(unit_schedule_test PRIVATE FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

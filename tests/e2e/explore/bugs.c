@@ -5,7 +5,7 @@
 
 static pthread_mutex_t first = PTHREAD_MUTEX_INITIALIZER, second = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
-static bool is_mended;
+static bool is_mended, is_late;
 
 static int *_Atomic settings;
 
@@ -23,7 +23,18 @@ static void violate_order(void) {
 
 static int balance = 100;
 
+static void work_alone(void) {
+    static _Thread_local int table[1000];
+    for (int i = 0; i < 100000; i++) {
+        table[i % 1000] += i;
+    }
+    escape(table);
+}
+
 static void withdraw(void) {
+    if (is_late) {
+        work_alone();
+    }
     pthread_mutex_lock(&first);
     const bool is_covered = balance >= 100;
     if (!is_mended) {
@@ -73,6 +84,7 @@ static void take_in_reverse(void) { take_both(&second, &first); }
 
 int main(void) {
     is_mended = given("mended");
+    is_late = given("late");
     if (given("order")) {
         violate_order();
     } else if (given("atomicity")) {

@@ -1,4 +1,5 @@
 /* Correct programs that wait in every way. Each prints "done", under any schedule. */
+// LINK: tracehook-sync
 #include "support.h"
 
 #include <fcntl.h>
@@ -11,6 +12,8 @@
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <threads.h>
+#include <tracehook.h>
+#include <x86intrin.h>
 
 enum { HOUR = 3600, LARGE = 300000 };
 
@@ -55,6 +58,31 @@ static void try_rounds(void) {
 static void watch_clock(void) {
     for (const time_t start = time(NULL); time(NULL) < start + 3;) {
     }
+}
+
+static void watch_ticks(void) {
+    for (const uint64_t start = __rdtsc(); __rdtsc() < start + 100000;) {
+        use(flag);
+    }
+}
+
+static th_monitor *monitor;
+
+static void *make_count(void *unused) {
+    (void)unused;
+    return calloc(1, sizeof(int));
+}
+
+static void meet_in_monitor(void) {
+    int *count = th_monitor_enter(monitor);
+    ++*count;
+    TH_AWAIT(monitor, *count == 2);
+    th_monitor_leave(monitor);
+}
+
+static void use_monitor(void) {
+    monitor = th_monitor_new(make_count, NULL);
+    run_together(meet_in_monitor, meet_in_monitor);
 }
 
 static void time_out(void) {
@@ -241,7 +269,8 @@ int main(void) {
         {"left-loop", leave_loop, NULL},          {"joined-loop", join_loop, NULL},
         {"endless", count_for_ever, do_nothing},  {"outside", accept_for_ever, do_nothing},
         {"unset", yield_rounds, do_nothing},      {"input", copy_input, do_nothing},
-        {"bytes", print_bytes, do_nothing},
+        {"bytes", print_bytes, do_nothing},       {"ticks", watch_ticks, do_nothing},
+        {"monitor", use_monitor, NULL},
     };
     CHECK(sem_init(&semaphore, 0, 0) == 0 && pipe(ends) == 0);
     for (size_t i = 0; i < COUNT(cases); i++) {
