@@ -130,7 +130,7 @@ static const char *doubt_in_words(const struct explorer *explorer, const struct 
            : doubts & TH_DOUBT_UNSCHEDULED   ? "the recorder gave up in a run"
            : doubts & TH_DOUBT_OTHER_PROCESS ? "only the first process with threads is explored"
            : doubts & TH_DOUBT_OUTSIDE
-               ? "the program waits for other processes, timers or the network"
+               ? "the program depends on other processes, timers or the network"
            : doubts & TH_DOUBT_LOOP || search->has_cut_loop
                ? "a loop can go round any number of times while it waits"
                : NULL;

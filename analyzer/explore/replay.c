@@ -87,6 +87,9 @@ static bool check_fit(const struct schedule *schedule, const struct th_exchange 
     for (size_t i = 0; i < schedule->turns.count; start += schedule->turns.items[i++].steps) {
         const struct th_turn *planned = &schedule->turns.items[i];
         const uint64_t steps = i < result->turn_count ? run->taken[i].steps : 0;
+        if (steps < planned->steps && planned->thread == TH_TIMER) {
+            return misfit(error, start + steps, "a timer should expire, but none is set");
+        }
         if (steps < planned->steps) {
             return misfit(error, start + steps, "T%u should run, but %s", planned->thread,
                           was_halted ? "it is waiting or does not exist" : "the program has ended");

@@ -70,7 +70,12 @@ static void print_schedule(const struct schedule *schedule, FILE *stream) {
             SCHEDULE_VERSION, schedule->clock, schedule->input_size);
     for (size_t i = 0; i < schedule->turns.count; i++) {
         const struct th_turn *turn = &schedule->turns.items[i];
-        fprintf(stream, "T%u %" PRIu64 " %04x\n", turn->thread, turn->steps, turn->shape);
+        if (turn->thread == TH_TIMER) {
+            fputs("timer", stream);
+        } else {
+            fprintf(stream, "T%u", turn->thread);
+        }
+        fprintf(stream, " %" PRIu64 " %04x\n", turn->steps, turn->shape);
     }
     fprintf(stream, "end %s %08x\n", ending_names[schedule->ending], check_of(schedule));
 }
@@ -152,12 +157,18 @@ static bool read_setting(struct reader *reader, const char *name, uint64_t *valu
             fail(error, "the schedule is damaged: expected '%s' and a number", name));
 }
 
+static bool to_thread(struct span word, uint64_t *thread) {
+    *thread = TH_TIMER;
+    return span_is(word, "timer") ||
+           ((word.text[0] | ' ') == 't' && span_to_number(span_after(word, 1), thread) &&
+            *thread < TH_TIMER);
+}
+
 static bool take_turn(const struct span *words, struct schedule *schedule, struct error *error) {
     uint64_t thread = 0;
     uint64_t steps = 0;
     uint64_t shape = 0;
-    if ((words[0].text[0] | ' ') != 't' || !span_to_number(span_after(words[0], 1), &thread) ||
-        thread > UINT32_MAX || !span_to_number(words[1], &steps) || steps == 0 ||
+    if (!to_thread(words[0], &thread) || !span_to_number(words[1], &steps) || steps == 0 ||
         !to_hexadecimal(words[2], SHAPE_DIGITS, &shape) || words[MOST_WORDS].length > 0) {
         return fail(error, "the schedule is damaged: expected a turn such as 'T1 12 0f3a'");
     }

@@ -73,6 +73,9 @@ static const char *name_place(const struct describer *describer, const struct th
 static const char *tell_turn(const struct describer *describer, const struct th_turn *turn,
                              const struct th_told_turn *told) {
     struct report *report = describer->report;
+    if (turn->thread == TH_TIMER) {
+        return "a timer expired";
+    }
     const char *at = name_place(describer, &told->at);
     const char *after = name_place(describer, &told->after);
     const unsigned thread = turn->thread;

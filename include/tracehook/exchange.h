@@ -51,6 +51,9 @@ enum th_ending {
 
 enum th_turn_end { TH_TURN_IS_LAST, TH_TURN_PREEMPTED, TH_TURN_WAITS, TH_TURN_EXITS };
 
+/* Stands for a thread in a turn whose steps are expiries of timers. */
+#define TH_TIMER UINT32_MAX
+
 /* Consecutive steps of one thread. */
 struct th_turn {
     uint64_t steps;

@@ -25,6 +25,7 @@ enum step_kind {
     STEP_SYSCALL = 8,
     STEP_START = 9,
     STEP_EXIT = 10,
+    STEP_TIMER = 11,
 };
 
 static inline bool is_plain_step(enum step_kind kind) {
@@ -105,7 +106,7 @@ struct rounds {
     uint32_t watch_count;
     uint32_t staleness;
     uint32_t patience;
-    /* How often it has been held without finding anything new. */
+    /* How often it has been held without finding anything new. A long round counts as several. */
     uint32_t holds;
     /* READY, HELD or SPINNING. */
     enum standing verdict;
@@ -127,6 +128,8 @@ struct actor {
     struct step step;
     struct wait wait;
     enum standing standing;
+    /* When it last ran, or could not. */
+    uint64_t ready_since;
     bool is_eligible;
     bool is_cancelled;
     /* It has taken the step for the system call that it is about to make again. */

@@ -12,6 +12,7 @@
 #include "schedule/schedule.h"
 #include "schedule/scheduler.h"
 #include "schedule/sites.h"
+#include "schedule/timers.h"
 #include "schedule/virtual_time.h"
 #include "schedule/waits.h"
 #include "translate/entry.h"
@@ -148,7 +149,7 @@ static bool serve_call(struct actor *actor) {
         syscall_answer(thread, fill_with_random(call->argument[0], call->argument[1]));
         return true;
     }
-    if (time_answer(call, &result)) {
+    if (time_answer(call, &result) || timers_answer(call, &result)) {
         syscall_answer(thread, result);
         return true;
     }
@@ -203,6 +204,7 @@ void schedule_finish_syscall(struct thread *thread, long result) {
         footprint_touch(call->argument[1], (uint64_t)result, 0);
     }
     descriptors_follow(call, result);
+    timers_follow(call, result);
 }
 
 void schedule_note_child(void) {

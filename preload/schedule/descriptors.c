@@ -15,7 +15,8 @@
 
 enum { SELECT_SETS = 3, MILLISECOND = 1000 * 1000, MICROSECOND = 1000 };
 
-/* Both of its ends were made here. For epoll: so were those of all that it watches. */
+/* Both of its ends were made here, or it is a timer. For epoll: so were those of all that it
+ * watches. */
 static bool inside[FD_SETSIZE];
 static bool input_is_replaced;
 
@@ -214,6 +215,7 @@ void descriptors_follow(const struct syscall_state *call, long result) {
     }
     case SYS_eventfd:
     case SYS_eventfd2:
+    case SYS_timerfd_create:
     case SYS_epoll_create:
     case SYS_epoll_create1:
         set_inside((uint64_t)result, true);

@@ -5,24 +5,24 @@
 #include "kernel/signals.h"
 #include "schedule/footprint.h"
 
-#include <sys/time.h>
-
-static bool has_posix_timer;
-static bool has_set_alarm;
-
 static struct signal_action action_of(int number) {
     struct signal_action action = {0};
     SYS(SYS_rt_sigaction, number, 0, &action, sizeof action.mask);
     return action;
 }
 
-static void send_to_thread(int32_t tid, int number) {
+void interrupts_note_sent(int32_t tid, int number) {
     FOR_EACH_ACTOR(actor) {
-        if (actor->thread->tid == tid && actor->thread != thread_self() && number > 0 &&
-            number <= SIGNAL_COUNT) {
+        if (actor->thread->tid == tid && number > 0 && number <= SIGNAL_COUNT) {
             actor->sent_signals |= signal_bit(number);
-            footprint_flag(TH_STEP_IS_GLOBAL);
         }
+    }
+}
+
+static void send_to_thread(int32_t tid, int number) {
+    if (tid != thread_self()->tid && number) {
+        interrupts_note_sent(tid, number);
+        footprint_flag(TH_STEP_IS_GLOBAL);
     }
 }
 
@@ -40,14 +40,6 @@ void interrupts_begin_syscall(const struct syscall_state *call) {
         /* Any nonzero value makes the next survey ask the kernel. */
         stage.pending_signals |= signal_bit(SIGKILL);
         footprint_flag(TH_STEP_IS_GLOBAL);
-        break;
-    case SYS_timer_create:
-        has_posix_timer = true;
-        raise_doubt(TH_DOUBT_OUTSIDE);
-        break;
-    case SYS_alarm:
-    case SYS_setitimer:
-        has_set_alarm = true;
         break;
     default:
         break;
@@ -68,20 +60,14 @@ void interrupts_poll(void) {
     stage.pending_signals = pending & ~(thread->actor ? thread->actor->sent_signals : 0);
 }
 
-bool interrupts_are_expected(void) {
-    struct itimerval timer = {0};
-    if (!has_set_alarm || SYS(SYS_getitimer, ITIMER_REAL, &timer) != 0 ||
-        !(timer.it_value.tv_sec | timer.it_value.tv_usec)) {
-        return has_posix_timer;
-    }
-    /* An alarm that only kills is a watchdog, and need not be waited for. */
+bool interrupts_expect_alarm(void) {
     bool is_awaited = false;
     FOR_EACH_ACTOR(actor) {
         is_awaited |= actor->wait.kind == TH_WAITS_FOR_SIGNAL &&
                       actor->wait.signals & actor->thread->mask & signal_bit(SIGALRM);
     }
     const struct signal_action action = action_of(SIGALRM);
-    return has_posix_timer || is_awaited || has_handler(&action);
+    return is_awaited || has_handler(&action);
 }
 
 uint64_t interrupts_take(struct actor *actor) {

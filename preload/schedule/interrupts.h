@@ -4,12 +4,13 @@
 
 #include "schedule/actor.h"
 
-/* Before a call that sends a signal or sets a timer. */
+/* Before a call that sends a signal. */
 void interrupts_begin_syscall(const struct syscall_state *call);
 /* Brings stage.pending_signals up to date. */
 void interrupts_poll(void);
-/* Whether a timer is going to send a signal that the program is ready for. */
-bool interrupts_are_expected(void);
+void interrupts_note_sent(int32_t tid, int number);
+/* Whether the program is ready for SIGALRM. */
+bool interrupts_expect_alarm(void);
 
 /* The signals that are pending for the running thread, which must hold them. */
 uint64_t interrupts_take(struct actor *actor);

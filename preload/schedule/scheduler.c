@@ -13,7 +13,9 @@
 #include "schedule/story.h"
 #include "schedule/strategy.h"
 #include "schedule/survey.h"
+#include "schedule/timers.h"
 #include "schedule/tribes.h"
+#include "schedule/virtual_time.h"
 #include "schedule/waits.h"
 
 #include <errno.h>
@@ -62,6 +64,7 @@ static struct actor *add_actor(struct thread *thread, uint64_t tid_address) {
     actor->thread = thread;
     actor->number = stage.numbers++;
     actor->tid_address = tid_address;
+    actor->ready_since = time_now();
     actor->rounds.verdict = READY;
     actor->rounds.patience = stage.exchange->plan.patience;
     ranks_admit(actor);
@@ -94,6 +97,7 @@ void scheduler_restart(struct thread *thread, uint64_t tid_address) {
     stage = (struct stage){.exchange = stage.exchange};
     open_excursion = 0;
     leeway_restart();
+    timers_restart();
     tribes_restart();
     strategy_restart();
     struct actor *actor = add_actor(thread, tid_address);
@@ -108,7 +112,10 @@ static struct actor *choose(struct actor *current) {
         return current;
     }
     stage.is_stale = false;
-    survey_actors(strategy_insists_on());
+    while (strategy_wants_timer() || !survey_actors(strategy_insists_on())) {
+        strategy_count_timer(current);
+        timers_expire();
+    }
     return strategy_choose(current);
 }
 
@@ -167,6 +174,7 @@ static void begin_step(struct actor *actor) {
         footprint_begin_step(actor);
     }
     actor->is_quiet = actor->step.kind == STEP_START;
+    actor->ready_since = time_now();
     actor->stack_floor = actor->thread->cpu.reg[RSP];
     spins_begin_step(actor);
     leeway_grant(actor);
@@ -179,6 +187,7 @@ static void end_step(struct actor *actor) {
         spins_skip(actor, unwatched);
         strategy_count_free_steps(unwatched);
     }
+    time_count_steps(unwatched + is_plain_step(kind), !is_plain_step(kind));
     const bool changes = spins_end_step(actor);
     if (!changes && (kind == STEP_WRITE || kind == STEP_LOCKED)) {
         footprint_only_read();

@@ -143,8 +143,8 @@ void spins_arrive(struct actor *actor) {
     } else if (rounds->staleness > rounds->patience ||
                rounds->all_steps - rounds->steps_at_hold >= LONGEST_TURN) {
         rounds->steps_at_hold = rounds->all_steps;
+        rounds->holds += rounds->staleness / SHORT_PATIENCE + (rounds->staleness < SHORT_PATIENCE);
         rounds->staleness = 0;
-        rounds->holds++;
         stop(actor, HELD, recent_start(rounds));
     }
 }

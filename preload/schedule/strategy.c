@@ -2,6 +2,7 @@
 
 #include "schedule/ranks.h"
 #include "schedule/scheduler.h"
+#include "schedule/timers.h"
 
 enum { SHAPE_FACTOR = 1021 };
 /* The story needs a turn's last steps. */
@@ -132,30 +133,53 @@ void strategy_end_turn(enum th_turn_end end) {
     }
 }
 
-void strategy_count_step(const struct actor *actor) {
+static void count_step(uint32_t thread, enum step_kind kind) {
     struct th_result *result = &stage.exchange->result;
     if (!stage.is_owner) {
         return;
     }
     struct th_turn *turn = latest_turn();
-    if (!turn || turn->thread != actor->number) {
+    if (!turn || turn->thread != thread) {
         if (result->turn_count == TH_MAX_TURNS) {
             scheduler_halt(TH_ENDS_AT_LIMIT);
         }
         turn = &stage.exchange->taken[result->turn_count];
-        *turn = (struct th_turn){.thread = actor->number};
+        *turn = (struct th_turn){.thread = thread};
         result->turn_count++;
     }
     turn->steps++;
-    if (!is_plain_step(actor->step.kind)) {
-        turn->shape = (uint16_t)((turn->shape + turn->steps) * SHAPE_FACTOR + actor->step.kind);
+    if (!is_plain_step(kind)) {
+        turn->shape = (uint16_t)((turn->shape + turn->steps) * SHAPE_FACTOR + kind);
     }
     result->steps++;
-    if (planned_turn() && ++state.done == planned_turn()->steps) {
+    if (planned_turn() && planned_turn()->thread == thread &&
+        ++state.done == planned_turn()->steps) {
         state.turn++;
         state.done = 0;
         stage.is_stale = true;
     }
+}
+
+void strategy_count_step(const struct actor *actor) { count_step(actor->number, actor->step.kind); }
+
+bool strategy_wants_timer(void) {
+    const bool is_planned = planned_turn() && planned_turn()->thread == TH_TIMER;
+    if (is_planned && follows(TH_STRICT) &&
+        (!was_as_planned() || timers_deadline(true) == NO_DEADLINE)) {
+        scheduler_halt(TH_ENDS_UNFIT);
+    }
+    return is_planned && timers_deadline(true) != NO_DEADLINE;
+}
+
+void strategy_count_timer(const struct actor *current) {
+    if (follows(TH_STRICT) && !strategy_wants_timer()) {
+        scheduler_halt(!planned_turn() && plan()->ending == TH_ENDS_AT_LIMIT ? TH_ENDS_AT_LIMIT
+                                                                             : TH_ENDS_UNFIT);
+    }
+    if (current) {
+        strategy_end_turn(current->wait.kind == TH_WAITS_NOT ? TH_TURN_PREEMPTED : TH_TURN_WAITS);
+    }
+    count_step(TH_TIMER, STEP_TIMER);
 }
 
 uint64_t strategy_free_steps(void) {

@@ -17,6 +17,10 @@ struct actor *strategy_choose(const struct actor *current);
 void strategy_end_turn(enum th_turn_end end);
 void strategy_count_step(const struct actor *actor);
 
+/* A timer's expiry is a step of no thread's. */
+bool strategy_wants_timer(void);
+void strategy_count_timer(const struct actor *current);
+
 /* How many more plain steps the running thread takes for certain, and how many of them it has. */
 uint64_t strategy_free_steps(void);
 void strategy_count_free_steps(uint64_t steps);

@@ -5,6 +5,7 @@
 #include "schedule/interrupts.h"
 #include "schedule/scheduler.h"
 #include "schedule/spins.h"
+#include "schedule/timers.h"
 #include "schedule/tribes.h"
 #include "schedule/virtual_time.h"
 #include "schedule/waits.h"
@@ -17,14 +18,20 @@ enum { BYSTANDER_GRACE_MS = 5, TIMEOUT_GRACE_MS = 250, PROCESS_GRACE_MS = 2000 }
 /* After so many holds with nothing new, a loop is taken to wait for a sleeper. */
 enum { POLITE_HOLDS = 16, BUSY_HOLDS = 4096 };
 
+/* Under random schedules, short sleeps together hold up a thread that could run for no longer. So
+ * they cannot add up to a long time-out. */
+#define LONGEST_DELAY (3 * SECOND / 2)
+
 struct survey survey;
+static uint64_t latest_haste;
 
 typedef bool actor_test(const struct actor *actor);
 
 static bool is_ready(const struct actor *actor) { return actor->standing == READY; }
 
 static bool is_hasty(const struct actor *actor) {
-    return actor->standing == TIMED && actor->wait.is_short && stage.exchange->plan.is_hasty;
+    return actor->standing == TIMED && actor->wait.is_short && stage.exchange->plan.is_hasty &&
+           actor->wait.deadline <= latest_haste;
 }
 
 static bool can_go(const struct actor *actor) { return is_ready(actor) || is_hasty(actor); }
@@ -63,11 +70,11 @@ static struct actor *earliest_sleeper(void) {
     return earliest;
 }
 
-static bool resume_held(const struct actor *sleeper) {
+static bool resume_held(bool has_alternative) {
     bool resumed = false;
     FOR_EACH_ACTOR(actor) {
         const uint32_t most = actor->rounds.is_polite ? POLITE_HOLDS : BUSY_HOLDS;
-        if (actor->standing == HELD && (!sleeper || actor->rounds.holds < most)) {
+        if (actor->standing == HELD && (!has_alternative || actor->rounds.holds < most)) {
             spins_resume(actor);
             resumed = true;
         }
@@ -79,19 +86,18 @@ static bool waits_outside(const struct actor *actor) {
     return actor->wait.kind != TH_WAITS_NOT && actor->wait.is_outside;
 }
 
-/* How many milliseconds the outside world gets before the sleeper's time is up. */
-static uint64_t grace_for(const struct actor *sleeper) {
-    const bool has_partner = stage.has_children || interrupts_are_expected();
-    if (!has_partner && !any(waits_outside)) {
+/* How many milliseconds the outside world gets before the deadline, which may be a sleeper's. */
+static uint64_t grace_for(uint64_t deadline, const struct actor *sleeper) {
+    if (!stage.has_children && !any(waits_outside)) {
         return 0;
     }
-    if (!sleeper) {
+    if (deadline == NO_DEADLINE) {
         return UINT64_MAX;
     }
-    const uint64_t left = (sleeper->wait.deadline - time_now()) / MILLISECOND + 1;
-    const uint64_t most = has_partner              ? PROCESS_GRACE_MS
-                          : waits_outside(sleeper) ? TIMEOUT_GRACE_MS
-                                                   : BYSTANDER_GRACE_MS;
+    const uint64_t left = time_left(deadline) / MILLISECOND + 1;
+    const uint64_t most = stage.has_children                   ? PROCESS_GRACE_MS
+                          : !sleeper || waits_outside(sleeper) ? TIMEOUT_GRACE_MS
+                                                               : BYSTANDER_GRACE_MS;
     return left < most ? left : most;
 }
 
@@ -112,6 +118,7 @@ static bool awaits_a_change(const struct actor *actor) {
 }
 
 static bool elect_at_once(const struct actor *favourite) {
+    latest_haste = NO_DEADLINE;
     FOR_EACH_ACTOR(actor) {
         if (actor == favourite && actor->rounds.verdict != READY) {
             spins_resume(actor);
@@ -120,6 +127,12 @@ static bool elect_at_once(const struct actor *favourite) {
         if (actor->wait.kind != TH_WAITS_NOT && actor->standing != SPINNING) {
             const enum standing waiting = waits_standing(actor);
             actor->standing = waiting == BLOCKED || actor->standing == READY ? waiting : HELD;
+        }
+        if (actor->standing != READY) {
+            actor->ready_since = time_now();
+        } else if (stage.exchange->plan.strategy == TH_BY_PRIORITY &&
+                   actor->ready_since + LONGEST_DELAY < latest_haste) {
+            latest_haste = actor->ready_since + LONGEST_DELAY;
         }
     }
     if (tribes_exclude() && any(can_go_in_section)) {
@@ -132,26 +145,36 @@ static bool elect_at_once(const struct actor *favourite) {
     return true;
 }
 
-void survey_actors(const struct actor *favourite) {
+bool survey_actors(const struct actor *favourite) {
     survey = (struct survey){0};
     if (stage.pending_signals) {
         interrupts_poll();
     }
+    /* A strict plan says when timers expire. */
+    if (!favourite && timers_deadline(true) <= time_now()) {
+        return false;
+    }
     for (uint64_t waited = 0; !elect_at_once(favourite);) {
         struct actor *sleeper = earliest_sleeper();
-        if (resume_held(sleeper) || spins_show_mercy(sleeper != NULL)) {
+        uint64_t deadline = timers_deadline(sleeper != NULL);
+        sleeper = sleeper && sleeper->wait.deadline <= deadline ? sleeper : NULL;
+        deadline = sleeper ? sleeper->wait.deadline : deadline;
+        if (resume_held(deadline != NO_DEADLINE) || spins_show_mercy(deadline != NO_DEADLINE)) {
             continue;
         }
-        if (waited++ < grace_for(sleeper)) {
+        if (waited++ < grace_for(deadline, sleeper)) {
             wait_a_moment();
-        } else if (sleeper) {
+        } else if (sleeper || (favourite && favourite->standing == TIMED)) {
             elect(is_hasty, sleeper);
-            survey.is_forced = !is_hasty(sleeper);
-            return;
+            survey.is_forced = sleeper && !is_hasty(sleeper);
+            return true;
+        } else if (deadline != NO_DEADLINE) {
+            return false;
         } else {
             scheduler_halt(any(awaits_a_change) ? TH_ENDS_SPINNING
                            : any(is_spinning)   ? TH_ENDS_AT_LIMIT
                                                 : TH_ENDS_IN_DEADLOCK);
         }
     }
+    return true;
 }

@@ -15,7 +15,7 @@ extern struct survey survey;
 
 /* Sets every actor's standing, and marks at least one as eligible. If need be it lets time pass or
  * waits for the outside world, and if that cannot help it ends the process. `favourite`, if there
- * is one, runs even though it seems to spin. */
-void survey_actors(const struct actor *favourite);
+ * is one, runs even though it seems to spin. False if a timer has to expire first. */
+bool survey_actors(const struct actor *favourite);
 
 #endif

@@ -8,21 +8,36 @@
 
 #include <errno.h>
 #include <sys/time.h>
-#include <sys/timerfd.h>
 
 enum { MICROSECOND = 1000, LONGEST_TICK = 1000 * 1000, READINGS_PER_GROWTH = 16 };
 enum { UPTIME_SECONDS = 1000 };
+/* Work takes time too, or a sleeper would never wake beside a thread that is always busy. It counts
+ * only in portions that no run of an exhaustive search is long enough for. */
+enum { PLAIN_STEP = 10, OTHER_STEP = 1900, WORK_QUANTUM = 500 * 1000 * 1000 };
+_Static_assert(OTHER_STEP *TH_MAX_STEPS < WORK_QUANTUM, "steps would no longer commute");
 
 /* A wait for longer than a century is one for ever. */
 #define FOR_EVER (SECOND * 3600 * 24 * 365 * 100)
 
 static uint64_t now;
 static uint64_t readings;
+static uint64_t unspent;
 
 uint64_t time_now(void) { return now; }
 
+void time_pass(uint64_t deadline) { now = deadline > now ? deadline : now; }
+
+void time_count_steps(uint64_t plain, uint64_t other) {
+    unspent += plain * PLAIN_STEP + other * OTHER_STEP;
+    if (unspent >= WORK_QUANTUM) {
+        now += unspent - unspent % WORK_QUANTUM;
+        unspent %= WORK_QUANTUM;
+        stage.is_stale = true;
+    }
+}
+
 void time_advance(const struct actor *actor, uint64_t deadline) {
-    now = deadline > now ? deadline : now;
+    time_pass(deadline);
     footprint_touch(CLOCK_OBJECT + actor->number % TH_SET_THREADS, 1, TH_TOUCH_WRITES);
 }
 
@@ -32,6 +47,10 @@ static uint64_t origin_of(int clock) {
     const bool is_cpu =
         clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID;
     return is_wall ? stage.exchange->plan.clock * SECOND : is_cpu ? 0 : UPTIME_SECONDS * SECOND;
+}
+
+int time_guess_clock(uint64_t reading) {
+    return reading > origin_of(CLOCK_REALTIME) / 2 ? CLOCK_REALTIME : CLOCK_MONOTONIC;
 }
 
 bool time_read_span(uint64_t address, uint64_t *span) {
@@ -124,24 +143,6 @@ uint64_t time_gate(uint64_t pc) {
     return 0;
 }
 
-/* The kernel's timers run in real time, so they get the span that is left. */
-static bool set_timer(const struct syscall_state *call, long *result) {
-    const uint64_t *argument = call->argument;
-    uint64_t reading = 0;
-    if (!(argument[1] & TFD_TIMER_ABSTIME) ||
-        !peek_is_possible(argument[2], sizeof(struct itimerspec)) ||
-        !time_read_span(argument[2] + offsetof(struct itimerspec, it_value), &reading) ||
-        !reading) {
-        return false;
-    }
-    /* The timer's clock is not at hand, but the wall clock is decades ahead of the others. */
-    const int clock = reading > origin_of(CLOCK_REALTIME) / 2 ? CLOCK_REALTIME : CLOCK_MONOTONIC;
-    struct itimerspec setting = *(const struct itimerspec *)as_pointer(argument[2]);
-    setting.it_value = time_timespec(time_left(time_at(clock, reading)) | 1);
-    *result = SYS(call->number, argument[0], 0, &setting, argument[3]);
-    return true;
-}
-
 bool time_answer(const struct syscall_state *call, long *result) {
     const uint64_t *argument = call->argument;
     switch (call->number) {
@@ -154,9 +155,6 @@ bool time_answer(const struct syscall_state *call, long *result) {
     case SYS_time:
         *result = get_seconds(as_pointer(argument[0]));
         return true;
-    case SYS_timerfd_settime:
-    case SYS_timer_settime:
-        return set_timer(call, result);
     default:
         return false;
     }

@@ -1,5 +1,5 @@
-/* Virtual time, in nanoseconds from the start of the process. It moves when a sleeper wakes, and a
- * little at each reading, so that a loop that watches the clock ends. */
+/* Virtual time, in nanoseconds from the start of the process. It moves when a sleeper wakes, with
+ * the work done, and a little at each reading, so that a loop that watches the clock ends. */
 #ifndef TRACEHOOK_SCHEDULE_VIRTUAL_TIME_H
 #define TRACEHOOK_SCHEDULE_VIRTUAL_TIME_H
 
@@ -10,6 +10,9 @@
 #define SECOND UINT64_C(1000000000)
 
 uint64_t time_now(void);
+void time_pass(uint64_t deadline);
+void time_count_steps(uint64_t plain, uint64_t other);
+/* time_pass() as a part of the thread's step. */
 void time_advance(const struct actor *actor, uint64_t deadline);
 
 /* False if the program's timespec is unreadable or out of range. */
@@ -17,6 +20,8 @@ bool time_read_span(uint64_t address, uint64_t *span);
 /* These give a deadline: after a span, or when a clock shows a reading. */
 uint64_t time_after(uint64_t span);
 uint64_t time_at(int clock, uint64_t reading);
+/* The wall clock is decades ahead of the others. */
+int time_guess_clock(uint64_t reading);
 uint64_t time_left(uint64_t deadline);
 struct timespec time_timespec(uint64_t span);
 

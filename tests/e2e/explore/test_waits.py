@@ -10,7 +10,7 @@ DONE = {("done\n", 0)}
 MODELLED = ["yielding", "polling", "trying", "clock", "ticks", "time-outs", "futex", "epoll"]
 MODELLED += ["cancel", "cancel condition", "cancel semaphore", "signals", "robust", "once"]
 MODELLED += ["left-loop", "monitor"]
-OPEN_ENDED = ["counting", "child", "listener"]
+OPEN_ENDED = ["counting", "child", "listener", "timerfd", "callback"]
 
 
 class Waits(ExploringTest):
@@ -33,6 +33,13 @@ class Waits(ExploringTest):
         for case in OPEN_ENDED:
             self.check("--exhaustive --runs 12", case)
         self.check("--exhaustive --runs 2", "futex")
+
+    def test_time_passes_beside_a_busy_thread(self) -> None:
+        self.check("--runs 2", "busy")
+        self.check("--runs 2", "alarm")
+
+    def test_short_sleeps_do_not_starve_a_thread(self) -> None:
+        self.check("--runs 40", "naps")
 
     def test_a_call_that_blocks_in_the_kernel(self) -> None:
         self.assertEqual(results(self.explore("--runs 2", WAITS, "flock")), DONE)

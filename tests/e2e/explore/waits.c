@@ -11,6 +11,7 @@
 #include <sys/file.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
+#include <sys/timerfd.h>
 #include <threads.h>
 #include <tracehook.h>
 #include <x86intrin.h>
@@ -186,6 +187,56 @@ static void send_signals(void) {
     join_thread(thread);
 }
 
+static void await_alarm(void) {
+    handle_signal(SIGALRM, note_signal, 0);
+    CHECK(alarm(2 * HOUR) == 0 && alarm(HOUR) == 2 * HOUR);
+    count_rounds();
+}
+
+static void await_timerfd(void) {
+    const int timer = timerfd_create(CLOCK_MONOTONIC, 0);
+    uint64_t count = 0;
+    CHECK(timerfd_settime(timer, 0, &(struct itimerspec){{HOUR, 0}, {HOUR, 0}}, NULL) == 0);
+    const time_t start = time(NULL);
+    CHECK(read(timer, &count, sizeof count) == sizeof count && count == 1);
+    CHECK(time(NULL) - start == HOUR);
+}
+
+static void post(union sigval unused) {
+    (void)unused;
+    sem_post(&semaphore);
+}
+
+static void await_callback(void) {
+    timer_t timer;
+    struct sigevent event = {.sigev_notify = SIGEV_THREAD, .sigev_notify_function = post};
+    CHECK(timer_create(CLOCK_REALTIME, &event, &timer) == 0);
+    const struct itimerspec setting = {.it_value = deadline_in(CLOCK_REALTIME, HOUR * 1000L)};
+    CHECK(timer_settime(timer, TIMER_ABSTIME, &setting, NULL) == 0 && sem_wait(&semaphore) == 0);
+}
+
+static void set_flag_soon(void) {
+    sleep(2);
+    flag = 1;
+}
+
+static void nap_on(void) {
+    for (int naps = 0; naps < 100 && !flag; naps++) {
+        usleep(900000);
+    }
+    CHECK(flag);
+}
+
+static void work_until_told(void) {
+    static unsigned table[1 << 16];
+    for (unsigned i = 0; !flag; i++) {
+        for (unsigned k = 0; k < COUNT(table); k++) {
+            table[k] += i;
+        }
+        escape(table);
+    }
+}
+
 static void die_with_lock(void) { pthread_mutex_lock(&mutex); }
 
 static void inherit_lock(void) {
@@ -270,7 +321,9 @@ int main(void) {
         {"endless", count_for_ever, do_nothing},  {"outside", accept_for_ever, do_nothing},
         {"unset", yield_rounds, do_nothing},      {"input", copy_input, do_nothing},
         {"bytes", print_bytes, do_nothing},       {"ticks", watch_ticks, do_nothing},
-        {"monitor", use_monitor, NULL},
+        {"monitor", use_monitor, NULL},           {"alarm", await_alarm, do_nothing},
+        {"timerfd", await_timerfd, do_nothing},   {"naps", nap_on, set_flag},
+        {"callback", await_callback, NULL},       {"busy", work_until_told, set_flag_soon},
     };
     CHECK(sem_init(&semaphore, 0, 0) == 0 && pipe(ends) == 0);
     for (size_t i = 0; i < COUNT(cases); i++) {
