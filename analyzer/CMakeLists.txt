@@ -42,6 +42,7 @@ add_library(tracehook_analyzer STATIC
   checks/page_tree.c
   checks/lock_cycles.c
   checks/lock_order.c
+  checks/lock_pruning.c
   checks/lock_words.c
   checks/misuse.c
   checks/ownership.c

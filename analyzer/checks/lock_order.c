@@ -1,6 +1,8 @@
 #include "checks/lock_order.h"
 
-enum { FIRST_WITNESSES = 4, MOST_WITNESSES = 8 };
+#include "checks/lock_pruning.h"
+
+enum { FIRST_WITNESSES = 4, MOST_WITNESSES = 8, FEWEST_TO_PRUNE = 1024 };
 /* Of a thread that holds more locks than twice this, the oldest and the newest count. */
 enum { HOLDS_AT_EACH_END = 8 };
 
@@ -25,16 +27,19 @@ static void drop_segment(struct segment **segment) {
     *segment = NULL;
 }
 
+void dependency_free(struct dependency *dependency) {
+    for (size_t i = 0; i < dependency->witness_count; i++) {
+        drop_segment(&dependency->witnesses[i].segment);
+    }
+    free(dependency->witnesses);
+}
+
 void lock_order_free(struct lock_order *order) {
     for (size_t i = 0; i < order->threads.count; i++) {
         drop_segment(&order->threads.items[i].segment);
     }
     for (size_t i = 0; i < order->dependencies.count; i++) {
-        struct dependency *dependency = &order->dependencies.items[i];
-        for (size_t j = 0; j < dependency->witness_count; j++) {
-            drop_segment(&dependency->witnesses[j].segment);
-        }
-        free(dependency->witnesses);
+        dependency_free(&order->dependencies.items[i]);
     }
     free(order->dependencies.items);
     free(order->threads.items);
@@ -65,7 +70,7 @@ static struct hold section_lock(struct lock_order *order, uint32_t thread, uint3
 }
 
 static uint64_t grip(struct lock_order *order, struct hold hold) {
-    const uint32_t lock = lock_life_number(order->lives, hold);
+    const uint32_t lock = lock_life_borrow(order->lives, hold);
     lock_life_at(order->lives, lock)->is_nested = true;
     return grip_of(lock, hold.detail);
 }
@@ -94,6 +99,10 @@ static struct witness *place_witness(struct dependency *dependency, const struct
 
 static void ask_for(struct lock_order *order, uint32_t thread, struct hold wanted,
                     uint32_t section) {
+    if (order->dependencies.count > order->next_pruning + FEWEST_TO_PRUNE) {
+        prune_lock_order(order);
+        order->next_pruning = 2 * order->dependencies.count + order->lives->all.count / 8;
+    }
     size_t count = 0;
     const struct hold *holds = held_by(&order->run->held, thread, &count);
     const uint32_t section_site =

@@ -48,7 +48,10 @@ struct lock_order {
     /* Dependency N is pair N: a chain and the grip asked for. */
     struct pair_table keys;
     ARRAY(struct dependency) dependencies;
+    size_t next_pruning;
 };
+
+void dependency_free(struct dependency *dependency);
 
 void lock_order_init(struct lock_order *order, struct run *run, struct lock_lives *lives,
                      const struct sections *sections);

@@ -3,21 +3,27 @@
 void lock_lives_free(struct lock_lives *lives) {
     address_map_free(&lives->by_address);
     free(lives->all.items);
+    free(lives->spare_numbers.items);
 }
 
 static uint32_t begin_life(struct lock_lives *lives, struct hold hold) {
     const struct block *block = blocks_find(lives->blocks, hold.address);
-    struct lock_life life = {.example = hold, .abandoned_by = NO_THREAD};
+    struct lock_life life = {.example = hold, .abandoned_by = NO_THREAD, .is_lent = true};
     if (block != NULL && block->kind == BLOCK_HEAP && !block->is_freed) {
         life.origin = block->site;
         life.offset = hold.address - block->start;
     }
-    ARRAY_PUSH(lives->all, life);
     lives->alive++;
-    return (uint32_t)lives->all.count - 1;
+    if (lives->spare_numbers.count == 0) {
+        ARRAY_PUSH(lives->all, life);
+        return (uint32_t)lives->all.count - 1;
+    }
+    const uint32_t number = lives->spare_numbers.items[--lives->spare_numbers.count];
+    *lock_life_at(lives, number) = life;
+    return number;
 }
 
-uint32_t lock_life_number(struct lock_lives *lives, struct hold hold) {
+uint32_t lock_life_borrow(struct lock_lives *lives, struct hold hold) {
     uint32_t *recent = &lives->recent[(hold.address * 0x9e3779b97f4a7c15ULL >> 40) % RECENT_LIVES];
     const struct lock_life *life = *recent < lives->all.count ? lock_life_at(lives, *recent) : NULL;
     if (life == NULL || life->example.address != hold.address || life->is_over) {
@@ -30,6 +36,20 @@ uint32_t lock_life_number(struct lock_lives *lives, struct hold hold) {
     uint8_t *detail = &lock_life_at(lives, *recent)->example.detail;
     *detail = *detail == UNKNOWN_LOCK ? hold.detail : *detail;
     return *recent;
+}
+
+uint32_t lock_life_number(struct lock_lives *lives, struct hold hold) {
+    const uint32_t number = lock_life_borrow(lives, hold);
+    lock_life_at(lives, number)->is_lent = false;
+    return number;
+}
+
+void lock_life_give_back(struct lock_lives *lives, uint32_t number) {
+    struct lock_life *life = lock_life_at(lives, number);
+    if (life->is_over && life->is_lent) {
+        life->is_lent = false;
+        ARRAY_PUSH(lives->spare_numbers, number);
+    }
 }
 
 bool ends_objects(const struct event *event, uint64_t *length) {

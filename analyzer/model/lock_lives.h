@@ -24,6 +24,8 @@ struct lock_life {
     /* It has been taken together with another lock, so initialising it makes a new one. */
     bool is_nested;
     bool is_over;
+    /* Its number has only been borrowed, and not given back. */
+    bool is_lent;
 };
 
 /* The owner sets `blocks`, and the rest starts as zeros. */
@@ -33,6 +35,7 @@ struct lock_lives {
     /* A number plus one, in place of a pointer. */
     struct address_map by_address;
     size_t alive;
+    ARRAY(uint32_t) spare_numbers;
     uint32_t recent[RECENT_LIVES];
 };
 
@@ -44,6 +47,10 @@ void lock_lives_apply(struct lock_lives *lives, const struct event *event);
 
 /* The present life at the hold's address. */
 uint32_t lock_life_number(struct lock_lives *lives, struct hold hold);
+/* The same for the one user that tells when it no longer needs a number. If the life is then over
+ * and nobody else has asked for it, another may get it. */
+uint32_t lock_life_borrow(struct lock_lives *lives, struct hold hold);
+void lock_life_give_back(struct lock_lives *lives, uint32_t number);
 
 /* Valid until the next new number. */
 static inline struct lock_life *lock_life_at(const struct lock_lives *lives, uint32_t number) {
