@@ -33,8 +33,11 @@ struct member *member_new(uint32_t number) {
     struct member *member = spare;
     if (member) {
         spare = member->next;
-        *member = (struct member){
-            .era = 1, .number = number, .tick_timer = NO_TIMER, .stint_timer = NO_TIMER};
+        *member = (struct member){.era = 1,
+                                  .slowness = 1,
+                                  .number = number,
+                                  .tick_timer = NO_TIMER,
+                                  .stint_timer = NO_TIMER};
     }
     return member;
 }
@@ -104,17 +107,21 @@ void members_stop_ticks(void) {
     }
 }
 
+static void set_slowness(struct member *member, uint64_t slowness) {
+    enum { MOST = 32 };
+    member->slowness = slowness < 1 ? 1 : slowness < MOST ? slowness : MOST;
+}
+
 /* The timer counts CPU time, and the thread may get only a part of a processor. */
 void member_doze(struct member *member, uint64_t now, uint64_t duration) {
-    enum { MOST_SLOWNESS = 15 };
     if (atomic_exchange(&member->is_dozing, false)) {
         const uint64_t slowness =
             (now - member->doze_began) / (member->doze_length + LONGEST_TICK / 2);
-        member->slowness = slowness < MOST_SLOWNESS ? slowness : MOST_SLOWNESS;
+        set_slowness(member, slowness);
     }
     if (duration) {
         member->doze_began = now;
-        member->doze_length = duration / 2 / (member->slowness ? member->slowness : 1);
+        member->doze_length = duration / 2 / member->slowness;
         timer_set(member->tick_timer, member->doze_length, EVERY_TICK);
         member->is_dozing = true;
     }
@@ -145,6 +152,7 @@ static enum roll call_member(struct member *member, uint64_t window) {
     }
     if (member->moved_by == window && atomic_exchange(&member->is_dozing, false)) {
         timer_set(member->tick_timer, 1, EVERY_TICK);
+        set_slowness(member, 4 * member->slowness);
         return ROLL_SOME_DOZING;
     }
     if (first != member->cpu_time) {

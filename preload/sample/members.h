@@ -26,7 +26,7 @@ struct member {
     /* Its latest doze: when it began, and its length in CPU time. */
     uint64_t doze_began;
     uint64_t doze_length;
-    /* The wall time that passed in that doze for each unit of CPU time, or 0. */
+    /* The wall time that passed in that doze for each unit of CPU time. At least 1. */
     uint64_t slowness;
     /* The signal mask of the parked call, if it has one. */
     const uint64_t *volatile waiting_mask;

@@ -6,7 +6,7 @@
 #include "sample/window.h"
 
 /* A thread that was preempted at a tick has its signal waiting, and so joins a window before it
- * runs on. For that, the ticks resume a little early. */
+ * runs on. For that, the ticks resume early enough for each thread to have a turn. */
 #define EARLY (12 * MILLISECOND)
 #define COST_OF_SIGNAL (4 * MICROSECOND)
 #define COST_OF_HANDLER MICROSECOND
@@ -30,8 +30,9 @@ void summons_receive(struct member *member, ucontext_t *context) {
     const uint64_t due = sampler.tick_due;
     const uint64_t now = clock_now();
     budget_charge(COST_OF_SIGNAL);
-    const bool is_far = !sampler.is_open && due > now + 2 * EARLY;
-    member_doze(member, now, is_far ? due - now - EARLY : 0);
+    const uint64_t early = EARLY * member->slowness;
+    const bool is_far = !sampler.is_open && due > now + 2 * early;
+    member_doze(member, now, is_far ? due - now - early : 0);
     if (!is_far && !member->thread) {
         summons_wants_entry();
     }
