@@ -60,11 +60,13 @@ static void begin_observing(void) {
 
 /* Threads that share a processor can only race in a window if each gets to run in it. */
 void gather(void) {
-    for (unsigned yields = 0; window.phase == GATHERING;) {
+    window.yields = 0;
+    while (window.phase == GATHERING) {
         const enum roll roll = members_call_roll(window.serial);
         const bool is_late = clock_now() > window.gathering_ends;
-        const bool may_begin = roll == ROLL_ALL_STILL ||
-                               (roll == ROLL_SOME_EXPECTED && is_late && yields >= MOST_YIELDS);
+        const bool may_begin =
+            roll == ROLL_ALL_STILL || (roll == ROLL_SOME_EXPECTED && is_late &&
+                                       window.yields >= MOST_YIELDS * meter_busy_count());
         if (may_begin && !members_add_strangers()) {
             begin_observing();
         } else if (roll == ROLL_SOME_DOZING) {
@@ -72,7 +74,7 @@ void gather(void) {
         } else if (is_late && roll == ROLL_SOME_ROAMING) {
             give_up_gathering();
         } else {
-            yields += roll == ROLL_SOME_EXPECTED;
+            window.yields += roll == ROLL_SOME_EXPECTED;
             window_let_others_in(roll == ROLL_SOME_EXPECTED ? MICROSECOND : 0);
         }
     }

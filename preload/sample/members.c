@@ -189,6 +189,16 @@ bool members_kept_still(uint64_t window) {
     return true;
 }
 
+uint64_t members_crowd(uint64_t window) {
+    const uint64_t slowness = member_self ? member_self->slowness : 1;
+    uint64_t count = 0;
+    for (const struct member *member = listed; member && count < slowness; member = member->next) {
+        count += member->standing == STANDING_WAITING || member->standing == STANDING_RUNNING ||
+                 member->moved_by == window;
+    }
+    return count ? count : 1;
+}
+
 static long list_strangers(void *unused) {
     (void)unused;
     const long folder = SYS(SYS_open, TASKS_FOLDER, O_RDONLY | O_DIRECTORY | O_CLOEXEC);

@@ -111,6 +111,9 @@ enum roll members_call_roll(uint64_t window);
 /* Whether those have kept still since the last roll call. */
 bool members_kept_still(uint64_t window);
 
+/* How many threads of that window take turns on the caller's processor, by a low estimate. */
+uint64_t members_crowd(uint64_t window);
+
 /* Lists the threads that no hook has seen. True if there are new ones. */
 bool members_add_strangers(void);
 

@@ -2,6 +2,8 @@
 
 #include "sample/clocks.h"
 
+#include <stdbool.h>
+
 static struct meter {
     bool is_on;
     int busy_count;
@@ -27,7 +29,7 @@ void meter_count_busy(int change) {
     }
 }
 
-bool meter_has_busy(void) { return meter.busy_count; }
+unsigned meter_busy_count(void) { return (unsigned)meter.busy_count; }
 
 void meter_start(void) {
     meter.is_on = true;

@@ -3,14 +3,13 @@
 #ifndef TRACEHOOK_SAMPLE_METER_H
 #define TRACEHOOK_SAMPLE_METER_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
 void meter_reset(void);
 
 /* Threads are counted also while it is stopped. */
 void meter_count_busy(int change);
-bool meter_has_busy(void);
+unsigned meter_busy_count(void);
 
 void meter_start(void);
 uint64_t meter_read(void);

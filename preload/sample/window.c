@@ -96,6 +96,7 @@ void window_close(bool is_sound) {
                snapshot_add_all(window.snapshot, window.serial) &&
                members_kept_still(window.serial) && !has_wrong_muting() && !window.is_spoilt;
     const uint64_t ended = clock_now();
+    const uint64_t crowd = members_crowd(window.serial);
     window.phase = WRITING;
     sampler.is_open = false;
     sampler.tick_due = sampler.wake_due = 0;
@@ -109,7 +110,8 @@ void window_close(bool is_sound) {
     segments_write_header(true);
 
     lock_take(&sampler.lock);
-    budget_charge(clock_now() - ended);
+    /* In a crowd, writing is mostly a wait for a processor, which the others use meanwhile. */
+    budget_charge((clock_now() - ended) / crowd);
     budget_draw_quota(!is_sound);
     window_rest();
 }
@@ -273,7 +275,7 @@ void window_hold(void) {
     } else if (window.phase == OBSERVING) {
         window_close(!stop_reason);
     }
-    while (window.phase == WRITING || (meter_has_busy() && clock_now() < deadline)) {
+    while (window.phase == WRITING || (meter_busy_count() && clock_now() < deadline)) {
         window_let_others_in(MICROSECOND);
     }
     lock_drop(&sampler.lock);

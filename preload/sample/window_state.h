@@ -15,6 +15,8 @@ extern struct window {
     /* Rises with each gathering. */
     uint64_t serial;
     unsigned restarts;
+    /* How often gathering has given up a processor since the latest thread came. */
+    unsigned yields;
     unsigned extensions;
     unsigned holds;
     uint64_t patience;
