@@ -254,6 +254,9 @@ static void add_coverage(char **text, const struct coverage *coverage) {
     extend(text, " (%.3g%%) in %" PRIu64 " window%s",
            coverage->elapsed > 0 ? 1e2 * (double)coverage->observed / (double)coverage->elapsed : 0,
            coverage->windows, plural(coverage->windows));
+    if (coverage->discarded_windows > 0) {
+        extend(text, ", and discarded %" PRIu64, coverage->discarded_windows);
+    }
 }
 
 char *verdict_in_words(const struct report *report) {

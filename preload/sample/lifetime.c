@@ -159,11 +159,19 @@ static bool kernel_is_recent(void) {
     return major > 5 || (major == 5 && text_parse_number(&release, 10) >= 10);
 }
 
+static bool can_make_timer(void) {
+    const int timer = timer_on_cpu_time((int32_t)SYS(SYS_gettid));
+    timer_remove(timer);
+    return timer != NO_TIMER;
+}
+
 /* These handlers are the first to be registered: so the one for exit runs last, after every
  * destructor, and so does the one before a fork. */
 void sample_start(struct span first_stack) {
     if (!kernel_is_recent() || !libraries_start()) {
         stop_recording(TH_GAP_UNSUPPORTED, "sampling needs Linux 5.10 and glibc 2.35", 0);
+    } else if (!can_make_timer()) {
+        stop_recording(TH_GAP_UNSUPPORTED, "cannot create the timers that sampling needs", 0);
     } else if (SYS(SYS_madvise, &sampler, sizeof sampler, MADV_WIPEONFORK) != 0 ||
                !births_start(first_stack) || on_exit(finish_at_exit, NULL) != 0 ||
                pthread_atfork(before_fork, after_fork_in_parent, NULL) != 0) {

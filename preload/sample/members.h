@@ -27,7 +27,7 @@ struct member {
     uint64_t doze_began;
     uint64_t doze_length;
     /* The wall time that passed in that doze for each unit of CPU time. At least 1. */
-    uint64_t slowness;
+    _Atomic uint64_t slowness;
     /* The signal mask of the parked call, if it has one. */
     const uint64_t *volatile waiting_mask;
     /* A summons has ended that call, and no handler of the program's has run. */

@@ -144,6 +144,13 @@ class Production(SampledTest):
                 for field in "sampling", "complete", "well_synchronised":
                     self.assertEqual(merged[field], whole[field])
 
+    def test_a_lack_of_timers_is_named(self) -> None:
+        outcome = self.preloaded(
+            "prlimit", "--sigpending=0", SERVICE, "timed", TRACEHOOK_MODE="sample", MILLISECONDS="1"
+        )
+        self.assert_undisturbed(outcome, warnings=1)
+        self.assertIn("cannot create the timers", outcome.stderr)
+
     def test_bad_settings_are_named_and_the_program_goes_on(self) -> None:
         for name, values in {
             "TRACEHOOK_MODE": ["sampled"],
