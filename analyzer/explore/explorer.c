@@ -186,12 +186,13 @@ static bool explore_exhaustively(struct explorer *explorer) {
     return is_sound;
 }
 
-/* One more than there are cores, to fill the time in which a finished run is analysed. */
+/* One more than there are cores, to fill the time in which a finished run is analysed. A single
+ * core gets one, so that there is a way to keep runs from overlapping. */
 static size_t count_runners(void) {
     cpu_set_t cores;
     const int count =
         sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : MOST_RUNNERS;
-    return count < MOST_RUNNERS ? (size_t)count + 1 : MOST_RUNNERS;
+    return count == 1 ? 1 : count < MOST_RUNNERS ? (size_t)count + 1 : MOST_RUNNERS;
 }
 
 static void interrupt(int number) { is_interrupted = number; }

@@ -97,10 +97,10 @@ static void create_thread(struct thread *parent, const struct creation *creation
         schedule_add_thread(child, creation->tid_address);
     }
     const long result = make_task(parent, run_thread, child, child->stack_top);
+    if (schedule_is_on) {
+        schedule_confirm_thread(child, result);
+    }
     if (sys_failed(result)) {
-        if (schedule_is_on) {
-            schedule_cancel_thread(child);
-        }
         process_remove_thread(child);
     }
     syscall_answer(parent, result);

@@ -33,10 +33,10 @@ void schedule_serve_step(struct thread *thread);
 bool schedule_begin_syscall(struct thread *thread);
 void schedule_finish_syscall(struct thread *thread, long result);
 
-/* The parent calls the first before it makes the thread, and the second if that fails.
+/* The parent calls the first before it makes the thread, and the second with the call's result.
  * `tid_address` is the word that the kernel clears at its exit. */
 void schedule_add_thread(struct thread *child, uint64_t tid_address);
-void schedule_cancel_thread(struct thread *child);
+void schedule_confirm_thread(struct thread *child, long tid);
 /* The new thread waits here for its first step. */
 void schedule_enter_thread(struct thread *thread);
 /* The thread's last act before its exit call, with signals held. Another runs once it is gone. */

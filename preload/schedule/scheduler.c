@@ -5,6 +5,7 @@
 #include "kernel/signals.h"
 #include "process/stop.h"
 #include "schedule/debugging.h"
+#include "schedule/excursions.h"
 #include "schedule/footprint.h"
 #include "schedule/leeway.h"
 #include "schedule/ranks.h"
@@ -25,10 +26,6 @@
 enum { WATCH_NS = 100 * 1000 * 1000 };
 
 struct stage stage;
-
-/* The call that the running thread is out in, or 0. Whoever clears it runs the scheduler. */
-static _Atomic uint64_t open_excursion;
-static uint64_t excursion_count;
 
 /* The plan is for the first process that needs one. Any other keeps to the default order. */
 static void claim_plan(void) {
@@ -95,7 +92,7 @@ static void release(struct actor *actor) {
 
 void scheduler_restart(struct thread *thread, uint64_t tid_address) {
     stage = (struct stage){.exchange = stage.exchange};
-    open_excursion = 0;
+    excursions_restart();
     leeway_restart();
     timers_restart();
     tribes_restart();
@@ -150,10 +147,10 @@ static void stay_parked(void *argument) {
             stage.is_abandoned = true;
             return;
         }
-        if (seen && atomic_compare_exchange_strong(&open_excursion, &seen, 0)) {
+        if (excursion_seize(seen)) {
             take_over(seen);
         }
-        seen = open_excursion;
+        seen = excursion_current();
     }
 }
 
@@ -223,17 +220,15 @@ void scheduler_go_out(struct actor *actor) {
     if (stage.actor_count > 1) {
         actor->is_parked = true;
         actor->has_returned = false;
-        actor->excursion = ++excursion_count;
-        open_excursion = actor->excursion;
+        actor->excursion = excursion_open(actor->thread->tid);
     }
 }
 
 void scheduler_come_back(struct actor *actor) {
-    uint64_t excursion = actor->excursion;
-    if (!excursion) {
+    if (!actor->excursion) {
         return;
     }
-    if (!atomic_compare_exchange_strong(&open_excursion, &excursion, 0)) {
+    if (!excursion_close(actor->excursion)) {
         signals_hold(actor->thread);
         actor->has_returned = true;
         debugging_call_as(actor, stay_parked);
@@ -272,8 +267,11 @@ void schedule_add_thread(struct thread *child, uint64_t tid_address) {
     }
 }
 
-void schedule_cancel_thread(struct thread *child) {
-    if (is_scheduled(child)) {
+void schedule_confirm_thread(struct thread *child, long tid) {
+    if (is_scheduled(child) && !sys_failed(tid)) {
+        /* It may be sent a signal before the kernel has run it. */
+        child->tid = (int32_t)tid;
+    } else if (is_scheduled(child)) {
         unlist(child->actor);
         release(child->actor);
     }
