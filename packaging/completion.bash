@@ -33,6 +33,7 @@ _tracehook() {
     case $previous in
     --format) _tracehook_offer -W "text json sarif html" ;;
     --mode) _tracehook_offer -W "$(grep -e '^  --mode' <<<"$help" | grep -ow 'full\|sample\|sync')" ;;
+    --runs | --seed | --timeout) compopt +o default 2>/dev/null ;;
     -o | --dir | --debug-dir) compopt -o dirnames +o default 2>/dev/null ;;
     *) [[ $current != -* ]] || _tracehook_offer -W "$(grep -e '^  -' <<<"$help" | grep -oe '--[a-z-]*')" ;;
     esac
