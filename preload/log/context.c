@@ -9,14 +9,20 @@
 enum { MAX_NAME_LENGTH = 1024, BASE_DEPTH = 64, LARGEST_STACK = 1 << 30 };
 enum { EXACT_CONTEXTS = 100000, LONGEST_ROUND = 64, HELPER_DEPTH = 2 };
 
+/* Also past a frame that is 0: returns without calls may yet uncover what lies below. */
+static void unnumber_frames(struct context_state *contexts, uint32_t deepest) {
+    for (uint32_t depth = 1; depth <= deepest; depth++) {
+        if (frame_context(contexts->frames[depth])) {
+            contexts->frames[depth] = frame_address(contexts->frames[depth]);
+        }
+    }
+}
+
 void context_forget(struct context_state *contexts) {
     contexts->last_context = 0;
     contexts->generation++;
     memset(contexts->names, 0, sizeof contexts->names);
-    uint16_t depth = contexts->depth;
-    for (uint32_t seen = 0; seen < TH_MAX_STACK_DEPTH && contexts->frames[depth]; seen++, depth--) {
-        contexts->frames[depth] = frame_address(contexts->frames[depth]);
-    }
+    unnumber_frames(contexts, contexts->depth);
 }
 
 void context_empty(struct context_state *contexts) {
@@ -82,7 +88,7 @@ static uint32_t child_of(struct thread *thread, uint32_t parent, uint64_t addres
         contexts->definitions++;
         stream_put(&thread->stream, (struct th_record){.kind = TH_CONTEXT,
                                                        .address = context,
-                                                       .value = context - parent,
+                                                       .value = (uint64_t)context - parent,
                                                        .extra = address});
     }
     *entry = (struct context_cache_entry){key, context, contexts->generation};
@@ -95,6 +101,8 @@ static bool renumber_if_full(struct thread *thread, uint32_t needed) {
         return false;
     }
     context_forget(&thread->contexts);
+    /* Enough such returns make the depth wrap. */
+    unnumber_frames(&thread->contexts, TH_MAX_STACK_DEPTH);
     /* No access may be merged or moved across the change of meaning. */
     stream_put_event(&thread->stream, (struct th_record){.kind = TH_TICK});
     return true;
