@@ -7,6 +7,7 @@ struct profile {
     bool is_plain;
     bool is_tested;
     bool is_polled;
+    bool is_claimed;
     bool has_spin;
     /* A load feeds or guards a store to it. */
     bool is_updated;
@@ -132,6 +133,7 @@ static void add_load(struct profile *profile, uint32_t word, const struct load_u
                      const struct pair_table *stores) {
     profile->is_tested |= use->is_tested;
     profile->is_polled |= use->is_polled;
+    profile->is_claimed |= use->is_claimed;
     bool updates = false;
     for (size_t i = 0; i < use->stores.count && !updates; i++) {
         updates = pair_table_find(stores, word, use->stores.items[i]) != NO_PAIR;
@@ -191,6 +193,7 @@ bool find_candidate_words(struct classifier *classifier, const struct census *ce
             (word.is_gauge || may_hand_off(profile, &word))) {
             word.is_candidate = true;
             word.is_polled = profile->is_polled;
+            word.is_claimed = profile->is_claimed;
             word.is_glimpsed = classifier->forms->trace->mode == TH_MODE_SAMPLE;
             has_news |= adopt(classifier, meeting, &word);
         }

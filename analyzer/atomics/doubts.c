@@ -25,7 +25,7 @@ static struct merit *merit_of(const struct scales *scales, const struct word *wo
 }
 
 static bool is_trusted(const struct scales *scales, const struct word *word) {
-    if (word->is_glimpsed) {
+    if (word->is_glimpsed || word->is_claimed) {
         return true;
     }
     return word->is_gauge ? word->is_polled && word->is_stored_again

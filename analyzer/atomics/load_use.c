@@ -84,11 +84,12 @@ static void close_loop(struct search *search, const struct path *path) {
     search->use.may_idle |= path->way != WAY_NONE && path->base < BASE_MOVED && !path->has_stored;
 }
 
-static bool is_twin(const struct search *search, const struct instruction *instruction) {
+static bool names_same_place(const struct search *search, const struct instruction *instruction,
+                             unsigned actions) {
     const ZydisDecodedOperand *own = memory_operand(&search->origin);
     const ZydisDecodedOperand *other = memory_operand(instruction);
-    if (other == NULL || other->actions != ZYDIS_OPERAND_ACTION_READ ||
-        other->mem.base != own->mem.base || other->mem.index != own->mem.index) {
+    if (other == NULL || other->actions != actions || other->mem.base != own->mem.base ||
+        other->mem.index != own->mem.index) {
         return false;
     }
     return own->mem.base == ZYDIS_REGISTER_RIP
@@ -176,8 +177,12 @@ static void follow_plain(struct search *search, struct path path,
                          const struct instruction *instruction) {
     const bool is_origin = path.length == 0;
     if (!is_origin && path.way != WAY_NONE && path.base == BASE_KEPT &&
-        path.depth == search->place->caller_count && is_twin(search, instruction)) {
-        note_twin(search, instruction->address);
+        path.depth == search->place->caller_count) {
+        if (names_same_place(search, instruction, ZYDIS_OPERAND_ACTION_READ)) {
+            note_twin(search, instruction->address);
+        }
+        search->use.is_claimed |=
+            path.has_claimed && names_same_place(search, instruction, ZYDIS_OPERAND_ACTION_WRITE);
     }
     search->use.is_compared_and_swapped |=
         instruction_is_compare_and_swap(instruction) &&
@@ -189,7 +194,7 @@ static void follow_plain(struct search *search, struct path path,
         ARRAY_PUSH(search->use.stores, instruction->address);
     } else if (effects.stores) {
         pair_table_intern(&search->ways_to_stores, instruction->address, path.way);
-        if (path.is_guarded) {
+        if (path.is_guarded && !path.has_claimed) {
             ARRAY_PUSH(search->guarded_stores, instruction->address);
         }
     }

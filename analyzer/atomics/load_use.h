@@ -30,6 +30,9 @@ struct load_use {
     bool is_spin;
     /* The loop can go round without a store, though it may also give up or block. */
     bool may_idle;
+    /* A branch on it leads to a locked instruction and then to a store in its place, as when a
+     * re-entrant lock finds another owner. */
+    bool is_claimed;
     /* It is what a compare-and-swap expects. */
     bool is_compared_and_swapped;
     /* The instructions that store the value, or that only one way of a branch on it leads to. */

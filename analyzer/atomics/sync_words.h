@@ -23,6 +23,8 @@ struct word {
      * it is both polled and stored again and again. */
     bool is_gauge;
     bool is_polled;
+    /* See struct load_use. */
+    bool is_claimed;
     bool is_stored_again;
     /* It was seen only in windows, so it may well be polled and stored again outside them. */
     bool is_glimpsed;

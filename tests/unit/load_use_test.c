@@ -3,7 +3,7 @@
 
 #include "atomics/load_use.h"
 
-enum { TESTED = 1, POLLED = 2, SPIN = 4, UPDATES = 8, SWAPPED = 16 };
+enum { TESTED = 1, POLLED = 2, SPIN = 4, UPDATES = 8, SWAPPED = 16, CLAIMED = 32 };
 
 /* In the code, label 1 marks the load, 2 the store to the same place and 3 the return address. */
 struct sample {
@@ -45,6 +45,8 @@ SAMPLE(reentering,
        "1: cmp %rsi, (%rdi); je 4f; lock btsl $0, 8(%rdi); 2: mov %rsi, (%rdi); 4: ret");
 SAMPLE(claiming, "1: mov (%rdi), %rcx; cmp %rcx, %rsi; jne 4f; lock btsl $0, (%rdx); jc 4f;"
                  "inc %rcx; 2: mov %rcx, (%rdi); 4: ret");
+SAMPLE(advancing, "1: mov (%rdi), %rcx; cmp %rcx, %rsi; jne 4f; lock cmpxchg %rcx, (%rdx); jne 4f;"
+                  "2: mov %rbx, (%rdi); 4: ret");
 SAMPLE(swapping, "1: mov (%rdi), %rcx; mov %rcx, %rax; lock cmpxchg %rdx, (%rdi); ret");
 
 static const uint8_t *read_own(void *context, uint64_t address, size_t *size) {
@@ -68,7 +70,7 @@ static bool may_idle(const struct sample *sample) {
 static int uses_of(const struct sample *sample) {
     const struct load_use use = use_in(sample);
     int uses = use.is_tested * TESTED | use.is_polled * POLLED | use.is_spin * SPIN |
-               use.is_compared_and_swapped * SWAPPED;
+               use.is_compared_and_swapped * SWAPPED | use.is_claimed * CLAIMED;
     for (size_t i = 0; i < use.stores.count; i++) {
         uses |= use.stores.items[i] == (uintptr_t)sample->store ? UPDATES : 0;
     }
@@ -104,8 +106,9 @@ static void an_update_is_told_from_a_wait(void **state) {
     assert_int_equal(uses_of(&maximum), TESTED | POLLED | UPDATES);
     assert_int_equal(uses_of(&counting), UPDATES);
     assert_int_equal(uses_of(&rejoining), TESTED);
-    assert_int_equal(uses_of(&reentering), TESTED);
-    assert_int_equal(uses_of(&claiming), TESTED);
+    assert_int_equal(uses_of(&reentering), TESTED | CLAIMED);
+    assert_int_equal(uses_of(&claiming), TESTED | CLAIMED);
+    assert_int_equal(uses_of(&advancing), TESTED | CLAIMED);
     assert_int_equal(uses_of(&swapping) & SWAPPED, SWAPPED);
 }
 
