@@ -144,7 +144,7 @@ uint32_t context_at(struct thread *thread, uint64_t pc) {
 
 bool context_serves_allocator(const struct thread *thread) {
     const struct context_state *contexts = &thread->contexts;
-    for (uint16_t up = 0; up < HELPER_DEPTH; up++) {
+    for (unsigned up = 0; up < HELPER_DEPTH; up++) {
         const uint16_t depth = (uint16_t)(contexts->depth - up);
         if (modules_is_allocator(frame_address(contexts->frames[depth]))) {
             return thread->cpu.reg[RSP] < contexts->stack_pointers[depth];
