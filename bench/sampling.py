@@ -190,7 +190,10 @@ def memcached(bench: Bench) -> Iterator[Row]:
     )
     yield Row(
         "memcached alone, 99th-percentile latency in microseconds",
-        {name: Estimate.of([run.slow_microseconds for run in runs]) for name, runs in sides.items()},
+        {
+            name: Estimate.of([run.slow_microseconds for run in runs])
+            for name, runs in sides.items()
+        },
     )
 
 

@@ -97,7 +97,7 @@ SIGACTION_HOOK(__sigaction)
 #define SIGNAL_HOOK(name, keeps_mask)                                                              \
     INTERPOSE_UNLESS_FULL(sighandler_t, name, (int number, sighandler_t handler)) {                \
         const struct signal_action known = signal_actions_peek(number);                            \
-        const struct change change = begin_change(number, keeps_mask ? handler : SIG_DFL);         \
+        const struct change change = begin_change(number, (keeps_mask) ? handler : SIG_DFL);       \
         const sighandler_t previous = REAL(name)(number, handler);                                 \
         end_change(change, number);                                                                \
         return is_ours(previous) ? (sighandler_t)as_pointer(known.handler) : previous;             \

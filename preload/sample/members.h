@@ -21,29 +21,31 @@ struct member {
     _Alignas(64) volatile uint64_t era;
     volatile uint64_t parked_era;
     volatile bool is_inside;
-    /* Its ticks are off until the next window is near. */
-    atomic_bool is_dozing;
-    /* Its latest doze: when it began, and its length in CPU time. */
-    uint64_t doze_began;
-    uint64_t doze_length;
-    /* The wall time that passed in that doze for each unit of CPU time. At least 1. */
-    _Atomic uint64_t slowness;
-    /* The signal mask of the parked call, if it has one. */
-    const uint64_t *volatile waiting_mask;
-    /* A summons has ended that call, and no handler of the program's has run. */
+    /* A summons has ended the parked call, and no handler of the program's has run. */
     volatile bool must_wait_again;
+    /* The signal mask of that call, if it has one. */
+    const uint64_t *volatile waiting_mask;
     /* A thread that wakes many times in a tick reads the clock only at some. */
     uint32_t wakes_to_skip;
     uint32_t wakes_in_tick;
     uint64_t tick;
+    /* Its latest doze: when it began, and its length in CPU time. */
+    uint64_t doze_began;
+    uint64_t doze_length;
 
+    /* These two need no lock either. The wall time of that doze for each unit of CPU time, at least
+     * 1; and whether its ticks are off until the next window is near. */
+    _Atomic uint64_t slowness;
+    atomic_bool is_dozing;
+
+    /* Known only from /proc, so it never comes inside. */
+    bool is_stranger;
     enum standing standing;
     int32_t tid;
     uint32_t number;
-    /* Known only from /proc, so it never comes inside. */
-    bool is_stranger;
     int tick_timer;
     int stint_timer;
+    uint32_t destructor_rounds;
     /* The window that its records are of. */
     uint64_t window;
     /* The reading of its CPU clock up to which that window waits for it, or 0. */
@@ -56,7 +58,6 @@ struct member {
     struct span stack;
     thread_routine *routine;
     void *argument;
-    uint32_t destructor_rounds;
     struct member *next;
     struct member *previous;
 };

@@ -38,7 +38,7 @@ __attribute__((noinline)) static int log_locking(int error, unsigned detail, con
         }                                                                                          \
         return error;                                                                              \
     }                                                                                              \
-    SHORTCUT(name, (type * lock)) {                                                                \
+    SHORTCUT(name, (__typeof__(type) *lock)) {                                                     \
         if (!LIKELY(sample_is_on)) {                                                               \
             return logging_##name(lock);                                                           \
         }                                                                                          \

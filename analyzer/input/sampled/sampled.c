@@ -20,7 +20,7 @@ struct sampled {
     struct pair_table modules;
     ARRAY(struct event) claims;
     /* For records whose events are not handed on at once. */
-    struct batch *scratch;
+    struct batch scratch;
 
     size_t segment;
     uint64_t offset;
@@ -65,12 +65,12 @@ static void note_damage(struct sampled *sampled, const char *how) {
 static const struct event *interpret_aside(struct sampled *sampled, struct speaker *speaker,
                                            const struct logged_record *logged) {
     struct error damage;
-    sampled->scratch->event_count = 0;
-    if (!interpret(&sampled->interpreter, speaker, logged, sampled->scratch, &damage)) {
+    sampled->scratch.event_count = 0;
+    if (!interpret(&sampled->interpreter, speaker, logged, &sampled->scratch, &damage)) {
         note_damage(sampled, damage.message);
         return NULL;
     }
-    return sampled->scratch->events;
+    return sampled->scratch.events;
 }
 
 static struct pair module_key(const struct logged_record *logged) {
@@ -253,7 +253,6 @@ static void close_sampled(struct source *source) {
     free(sampled->claims.items);
     free(sampled->edge.items);
     free(sampled->queue.turns.items);
-    free(sampled->scratch);
     window_free(&sampled->window);
     interpreter_free(&sampled->interpreter);
     segments_free(&sampled->segments);
@@ -274,7 +273,6 @@ struct source *sampled_open(const char *path, struct error *error) {
         return NULL;
     }
     interpreter_init(&sampled->interpreter, trace);
-    sampled->scratch = must_allocate(1, sizeof *sampled->scratch);
     sampled->surveyed_problems = trace->problems.count;
     rewind_sampled(&sampled->source);
     return &sampled->source;

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Iterator
 
 from . import product
-from .cases import Case, read_cases
+from .cases import PLANTED_SOURCE, Case, read_cases
 from .check import expect, own_line, run_case
 
 SOURCES = Path(__file__).parents[1]
@@ -51,9 +51,12 @@ def check_sampled(case: Case, program: Path, native: product.Outcome, at: Path) 
     expect(
         f"incomplete: {report['problems']}", report["complete"] or "incomplete" in case.terms, True
     )
+    real_pairs = case.racing_pairs if "race" in case.kinds else set()
+    if "incomplete" in case.terms:  # A full recording ends before the planted race.
+        real_pairs = real_pairs | set(case.marked("RACE", PLANTED_SOURCE))
     for finding in report["findings"]:
         pair = frozenset(own_line(case, access) for access in finding["accesses"])
-        is_real = finding["kind"] == "race" and "race" in case.kinds and pair in case.racing_pairs
+        is_real = finding["kind"] == "race" and pair in real_pairs
         if not is_real and finding["kind"] != "unconfirmed-race":
             raise AssertionError(f"invented:\n{product.text_report(traces)}")
     return report
