@@ -107,7 +107,7 @@ const struct command explore_command = {
     .options = REPORT_OPTIONS | JUDGING_OPTIONS | ACCEPTS(OPTION_DEBUG_DIR) |
                ACCEPTS(OPTION_DIRECTORY) | ACCEPTS(OPTION_RUNS) | ACCEPTS(OPTION_SEED) |
                ACCEPTS(OPTION_EXHAUSTIVE) | ACCEPTS(OPTION_TIMEOUT),
-    .own_help = {[OPTION_DIRECTORY] = "put schedules in DIR (default: " DEFAULT_FOLDER ")"},
+    .own_help = {[OPTION_DIRECTORY] = ("put schedules in DIR (default: " DEFAULT_FOLDER ")")},
     .operands = OPERAND_COMMAND,
     .run = run_explore,
 };

@@ -19,9 +19,10 @@ static void execute_debugger(const char *path, char *const *command, struct erro
         ARRAY_PUSH(words, command[0]);
         ARRAY_PUSH(words, "-iex");
         ARRAY_PUSH(words, "set exec-wrapper \"$TRACEHOOK_SELF\" replay \"$TRACEHOOK_SCHEDULE\" --");
-        for (char *const *word = command; *word != NULL; word++) {
-            ARRAY_PUSH(words, word[1]);
+        for (char *const *word = command + 1; *word != NULL; word++) {
+            ARRAY_PUSH(words, *word);
         }
+        ARRAY_PUSH(words, NULL);
         execvp(command[0], words.items);
         fail(error, "cannot run %s: %s", command[0], strerror(errno));
         free(words.items);

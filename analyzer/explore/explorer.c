@@ -22,6 +22,8 @@ struct explorer {
     struct runner runners[MOST_RUNNERS];
     size_t runner_count;
     struct review review;
+    /* It has traces set aside. */
+    const struct venue *unreviewed;
     struct outcomes outcomes;
     struct exploration *exploration;
     uint32_t doubts;
@@ -77,7 +79,16 @@ static bool finish_with_input(struct explorer *explorer, struct runner *runner,
     return is_finished;
 }
 
+static void catch_up(struct explorer *explorer) {
+    if (explorer->unreviewed != NULL) {
+        review_findings(&explorer->review, explorer->unreviewed->aside, NULL);
+        venue_remove_aside(explorer->unreviewed);
+        explorer->unreviewed = NULL;
+    }
+}
+
 static bool finish_run(struct explorer *explorer, struct runner *runner, bool *is_stuck) {
+    catch_up(explorer);
     struct result result;
     if (!finish_with_input(explorer, runner, &result)) {
         return false;
@@ -89,7 +100,13 @@ static bool finish_run(struct explorer *explorer, struct runner *runner, bool *i
         note_stop(explorer, &result, runner->venue.exchange->result.ending != TH_ENDS_AT_LIMIT);
     }
     outcomes_add(&explorer->outcomes, runner, &result);
-    review_findings(&explorer->review, &runner->venue);
+    /* The runner can then start on its next run first. */
+    if (!*is_stuck && venue_set_traces_aside(&runner->venue)) {
+        explorer->unreviewed = &runner->venue;
+    } else {
+        review_findings(&explorer->review, runner->venue.traces,
+                        *is_stuck ? runner->venue.exchange : NULL);
+    }
     show_progress(explorer);
     return true;
 }
@@ -105,9 +122,9 @@ static bool explore_by_priority(struct explorer *explorer, uint64_t runs) {
     bool is_sound = true;
     for (uint64_t begun = 0, finished = 0;
          is_sound && finished < runs && (finished < begun || may_go_on(explorer));) {
-        const bool may_begin = begun < runs && begun - finished < explorer->runner_count &&
-                               (begun == finished || !priorities_need_all_before(begun)) &&
-                               may_go_on(explorer);
+        const bool may_begin = begun < runs && may_go_on(explorer) &&
+                               (begun == finished || (begun - finished < explorer->runner_count &&
+                                                      !priorities_need_all_before(begun)));
         struct runner *runner =
             &explorer->runners[(may_begin ? begun : finished) % explorer->runner_count];
         bool is_stuck;
@@ -226,15 +243,17 @@ static void note_shortcomings(const struct explorer *explorer) {
 }
 
 static bool run_all(struct explorer *explorer) {
-    for (const size_t count = count_runners(); explorer->runner_count < count;) {
+    const size_t count = count_runners();
+    do {
         if (!runner_open(&explorer->runners[explorer->runner_count++], &explorer->subject,
                          explorer->error)) {
             return false;
         }
-    }
+    } while (explorer->runner_count < count);
     const bool is_sound = explorer->expedition->is_exhaustive
                               ? explore_exhaustively(explorer)
                               : explore_by_priority(explorer, explorer->expedition->runs);
+    catch_up(explorer);
     return (is_sound || is_interrupted) &&
            outcomes_publish(&explorer->outcomes, explorer->runners, &explorer->review,
                             explorer->expedition->folder, explorer->exploration, explorer->error);

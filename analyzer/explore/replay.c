@@ -107,7 +107,7 @@ static bool check_fit(const struct schedule *schedule, const struct th_exchange 
 static void report_deadlock(const struct venue *venue) {
     struct report report = {0};
     const struct review review = {&report, symbols_new(&report)};
-    review_findings(&review, venue);
+    review_findings(&review, venue->traces, venue->exchange);
     report_write_text(&report, stderr);
     symbols_free(review.symbols);
     report_free(&report);

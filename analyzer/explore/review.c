@@ -65,8 +65,7 @@ static void review_trace(const struct review *review, const char *path,
                          const struct th_exchange *exchange) {
     struct report *report = review->report;
     const size_t first_problem = report->problems.count;
-    const bool is_stuck = exchange->result.ending == TH_ENDS_IN_DEADLOCK ||
-                          exchange->result.ending == TH_ENDS_SPINNING;
+    const bool is_stuck = exchange != NULL;
     const uint64_t deadlocks = is_stuck ? deadlocks_seen(report, exchange->result.stuck_count) : 0;
     struct error failure;
     struct source *source = source_open(path, &failure);
@@ -83,14 +82,15 @@ static void review_trace(const struct review *review, const char *path,
     reword_problems(report, first_problem, path);
 }
 
-void review_findings(const struct review *review, const struct venue *venue) {
+void review_findings(const struct review *review, const char *traces,
+                     const struct th_exchange *stuck) {
     struct path_list list = {0};
     struct error failure;
-    if (!find_traces(venue->traces, &list, &failure)) {
+    if (!find_traces(traces, &list, &failure)) {
         review_note_problem(review->report, "a run left no trace");
     }
     for (size_t i = 0; i < list.paths.count; i++) {
-        review_trace(review, list.paths.items[i], venue->exchange);
+        review_trace(review, list.paths.items[i], stuck);
     }
     path_list_free(&list);
 }

@@ -11,8 +11,9 @@ struct review {
     struct symbols *symbols;
 };
 
-/* Folds the run's findings into the report, and its deadlock if it ended in one. */
-void review_findings(const struct review *review, const struct venue *venue);
+/* Folds the findings of a run's traces into the report. `stuck` is NULL unless it deadlocked. */
+void review_findings(const struct review *review, const char *traces,
+                     const struct th_exchange *stuck);
 /* For a run that was asked for its story: tells its turns. */
 void review_story(const struct review *review, const struct venue *venue, struct outcome *outcome);
 /* Adds a problem, unless the report has it already. */

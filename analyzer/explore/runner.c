@@ -157,9 +157,10 @@ static void judge(struct result *result, int status, const struct th_result *tol
     if (told->ending != TH_ENDS_BY_EXIT && told->ending <= TH_ENDS_AT_LIMIT) {
         result->ending = told->ending;
     } else if (result->ending != TH_ENDS_AT_LIMIT) {
-        /* That is also how a shell reports its child's death. */
+        /* A shell reports its child's death by such a status. */
         const bool is_death =
-            result->status > SIGNAL_STATUS && result->status < SIGNAL_STATUS + NSIG;
+            WIFSIGNALED(status) || (told->is_wrapped && result->status > SIGNAL_STATUS &&
+                                    result->status < SIGNAL_STATUS + NSIG);
         result->ending = is_death ? TH_ENDS_BY_CRASH : TH_ENDS_BY_EXIT;
         return;
     }

@@ -54,7 +54,10 @@ bool venue_open(struct venue *venue, struct error *error) {
     *venue = (struct venue){.folder = mkdtemp(pattern) != NULL ? realpath(pattern, NULL) : NULL};
     if (venue->folder != NULL) {
         venue->traces = must_format("%s/traces", venue->folder);
-        venue->exchange = mkdir(venue->traces, S_IRWXU) == 0 ? map_exchange(venue->folder) : NULL;
+        venue->aside = must_format("%s/aside", venue->folder);
+        venue->exchange = mkdir(venue->traces, S_IRWXU) == 0 && mkdir(venue->aside, S_IRWXU) == 0
+                              ? map_exchange(venue->folder)
+                              : NULL;
     }
     if (venue->exchange == NULL) {
         fail(error, "cannot make a folder in %s: %s", place, strerror(errno));
@@ -92,6 +95,12 @@ static void empty_folder(const char *path) {
 
 void venue_remove_traces(const struct venue *venue) { empty_folder(venue->traces); }
 
+bool venue_set_traces_aside(const struct venue *venue) {
+    return renameat2(AT_FDCWD, venue->traces, AT_FDCWD, venue->aside, RENAME_EXCHANGE) == 0;
+}
+
+void venue_remove_aside(const struct venue *venue) { empty_folder(venue->aside); }
+
 void venue_close(struct venue *venue) {
     if (venue->exchange != NULL) {
         munmap(venue->exchange, sizeof *venue->exchange);
@@ -102,5 +111,6 @@ void venue_close(struct venue *venue) {
     }
     free(venue->folder);
     free(venue->traces);
+    free(venue->aside);
     *venue = (struct venue){0};
 }

@@ -9,6 +9,8 @@
 struct venue {
     char *folder;
     char *traces;
+    /* Where a run's traces can wait while the next one is made. */
+    char *aside;
     struct th_exchange *exchange;
 };
 
@@ -17,6 +19,9 @@ bool venue_open(struct venue *venue, struct error *error);
 /* Replaces this process with the command, under the scheduler. Returns only on failure. */
 void venue_execute(const struct venue *venue, char *const *command, struct error *error);
 void venue_remove_traces(const struct venue *venue);
+/* False if they have to stay. */
+bool venue_set_traces_aside(const struct venue *venue);
+void venue_remove_aside(const struct venue *venue);
 void venue_close(struct venue *venue);
 
 #endif

@@ -202,6 +202,8 @@ struct th_result {
     uint32_t doubts;
     /* Set only if the scheduler ended the process. */
     uint8_t ending;
+    /* The owner is not the leader. */
+    uint8_t is_wrapped;
     /* It has read standard input to its end. */
     uint8_t reads_input;
     /* By thread: the object that it is waiting for, if any. */

@@ -16,7 +16,8 @@ void excursions_restart(void) { current = 0; }
 
 uint64_t excursion_open(int32_t tid) {
     absent_tid = tid;
-    return current = ++count;
+    current = ++count;
+    return count;
 }
 
 uint64_t excursion_current(void) { return current; }

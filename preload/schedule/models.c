@@ -61,12 +61,22 @@ static bool is_valid(uint64_t deadline) {
     return time->tv_nsec >= 0 && time->tv_nsec < 1000000000;
 }
 
+/* A thread that joins itself fails at once. A lock that prefers writers depends on who is waiting,
+ * so they must really wait, on its futex. */
+static bool is_for_library(enum th_wait kind, uint64_t object) {
+    const pthread_rwlock_t *lock = as_pointer(object);
+    return kind == TH_WAITS_TO_JOIN
+               ? object == (uint64_t)__builtin_thread_pointer()
+               : (kind == TH_WAITS_TO_READ || kind == TH_WAITS_TO_WRITE) &&
+                     lock->__data.__flags == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP;
+}
+
 /* With a deadline that has passed, the real call fails in its own way. */
 static int acquire(primitive *real, enum th_wait kind, uint64_t *arguments, uint64_t clock,
                    uint64_t *deadline) {
     static const struct timespec long_ago;
     const uint64_t object = arguments[0] + (kind == TH_WAITS_TO_JOIN ? tid_offset : 0);
-    if (kind == TH_WAITS_TO_JOIN && arguments[0] == (uint64_t)__builtin_thread_pointer()) {
+    if (is_for_library(kind, arguments[0])) {
         return real(arguments[0], arguments[1], arguments[2], arguments[3]);
     }
     const long end = await(kind, object, clock, deadline ? *deadline : 0);

@@ -34,6 +34,8 @@ static void claim_plan(void) {
         stage.is_owner = __atomic_compare_exchange_n(&stage.exchange->result.owner, &nobody,
                                                      (int32_t)SYS(SYS_getpid), false,
                                                      __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+        stage.exchange->result.is_wrapped |=
+            stage.is_owner && SYS(SYS_getpgid, 0) != SYS(SYS_getpid);
     }
     if (!stage.is_owner) {
         raise_doubt(TH_DOUBT_OTHER_PROCESS);

@@ -82,6 +82,20 @@ static void take_in_order(void) { take_both(&first, &second); }
 
 static void take_in_reverse(void) { take_both(&second, &first); }
 
+static pthread_rwlock_t table = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
+
+static void read_twice(void) {
+    pthread_rwlock_rdlock(&table);
+    pthread_rwlock_rdlock(&table);
+    pthread_rwlock_unlock(&table);
+    pthread_rwlock_unlock(&table);
+}
+
+static void write_once(void) {
+    pthread_rwlock_wrlock(&table);
+    pthread_rwlock_unlock(&table);
+}
+
 int main(void) {
     is_mended = given("mended");
     is_late = given("late");
@@ -93,6 +107,8 @@ int main(void) {
         run_together(await_readiness, announce_readiness);
     } else if (given("cycle")) {
         run_together(take_in_order, is_mended ? take_in_order : take_in_reverse);
+    } else if (given("writer")) {
+        run_together(read_twice, write_once);
     }
     puts("done");
 }

@@ -6,7 +6,7 @@ import unittest
 from concurrent.futures import ThreadPoolExecutor
 
 from harness import product
-from harness.product import FINDINGS, Json
+from harness.product import FINDINGS, Json, Word
 
 from .exploring import BUGS, PROGRAMS, ExploringTest, marked_line, results
 
@@ -61,6 +61,12 @@ class Bugs(ExploringTest):
         report = self.check("cycle", FINDINGS, f"{marked_line('STUCK cycle')} and waited")
         self.assert_stuck_at(report, "STUCK cycle", {"T1", "T2"})
 
+    def test_a_waiting_writer_keeps_readers_out(self) -> None:
+        report = self.explore("--exhaustive", BUGS, "writer", status=FINDINGS)
+        self.assertEqual(
+            (results(report), report["exhausted"]), ({("done\n", 0), ("", None)}, True)
+        )
+
     def test_a_bug_after_much_work(self) -> None:
         """Most steps are then counted inline, and not the same ones in the replay."""
         report = self.explore("--runs 40", BUGS, "atomicity", "late", status=FINDINGS)
@@ -86,7 +92,7 @@ class Bugs(ExploringTest):
         """A larger environment moves the stack, and another library the mappings."""
         _, failure = self.find("atomicity", 40)
         moved = {"LD_PRELOAD": "libm.so.6", "PADDING": "x" * 12345}
-        command = [product.TRACEHOOK, "replay", failure["schedule"], "--"]
+        command: list[Word] = [product.TRACEHOOK, "replay", failure["schedule"], "--"]
         for wrapper in [], ["setarch", "x86_64"], ["/lib64/ld-linux-x86-64.so.2"]:
             with self.subTest(wrapper):
                 outcome = product.run([*command, *wrapper, BUGS, "atomicity"], self.folder, moved)

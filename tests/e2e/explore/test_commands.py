@@ -32,6 +32,10 @@ class Commands(ExploringTest):
         self.assertEqual({outcome["status"] for outcome in report["outcomes"]}, {1, 2})
         self.assertEqual([(f["kind"], f["count"]) for f in report["findings"]], [("race", 30)])
 
+    def test_a_high_status_is_a_crash_only_behind_a_shell(self) -> None:
+        self.explore("--runs 1", "sh", "-c", "exit 134")
+        self.explore("--runs 20", "sh", "-c", '"$0" order; exit', BUGS, status=FINDINGS)
+
     def test_a_schedule_of_version_1_replays(self) -> None:
         outcome = self.tracehook("replay", FIXTURE, "--", PINNED)
         self.assertEqual((outcome.status, outcome.stderr), (1, ""))

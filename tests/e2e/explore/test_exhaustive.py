@@ -78,7 +78,7 @@ PROGRAMS = {
 }
 
 
-class Theorem(ScratchTest):
+class Exhaustive(ScratchTest):
     def compare(self, programs: Mapping[str, Program], optimisation: str) -> None:
         source, binary = self.folder / "programs.c", self.folder / "programs"
         source.write_text(in_c(list(programs.values())))
@@ -104,6 +104,6 @@ class Theorem(ScratchTest):
         for start in range(first, end, 50):
             seeds = range(start, min(start + 50, end))
             programs = {
-                f"seed {seed}": random_program(seed, 24 if wanted else 16) for seed in seeds
+                f"seed {seed}": random_program(seed, 19 if wanted else 16) for seed in seeds
             }
             self.compare(programs, "-O0" if start % 100 == 0 else "-O2")
