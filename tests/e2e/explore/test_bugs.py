@@ -89,13 +89,14 @@ class Bugs(ExploringTest):
         self.assertTrue(any(counts(seed) != first for seed in range(2, 6)))
 
     def test_another_address_layout(self) -> None:
-        """A larger environment moves the stack, and another library the mappings."""
+        """A larger environment moves the stack, and setarch turns randomisation back on."""
         _, failure = self.find("atomicity", 40)
         moved = {"LD_PRELOAD": "libm.so.6", "PADDING": "x" * 12345}
         command: list[Word] = [product.TRACEHOOK, "replay", failure["schedule"], "--"]
-        for wrapper in [], ["setarch", "x86_64"], ["/lib64/ld-linux-x86-64.so.2"]:
+        for wrapper in "", "setarch x86_64", "/lib64/ld-linux-x86-64.so.2":
             with self.subTest(wrapper):
-                outcome = product.run([*command, *wrapper, BUGS, "atomicity"], self.folder, moved)
+                words = [*command, *wrapper.split(), BUGS, "atomicity"]
+                outcome = product.run(words, self.folder, moved)
                 self.assertEqual(outcome.status, ABORTED, outcome.stderr)
 
     @unittest.skipUnless(shutil.which("gdb"), "needs gdb")

@@ -41,7 +41,7 @@ class Commands(ExploringTest):
         self.assertEqual((outcome.status, outcome.stderr), (1, ""))
 
     def test_another_program_does_not_fit(self) -> None:
-        for command, step in ([BUGS, "cycle"], 7), (["true"], 1):
+        for command, step in ([str(BUGS), "cycle"], 7), (["true"], 1):
             outcome = self.tracehook("replay", FIXTURE, "--", *command)
             self.assertEqual(outcome.status, UNUSABLE)
             self.assertIn(f"no longer fits at step {step}:", outcome.stderr)
