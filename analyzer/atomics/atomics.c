@@ -70,7 +70,8 @@ void atomics_take(struct atomics *atomics, const struct batch *batch, size_t ind
 }
 
 static bool may_be_atomic(struct atomics *atomics, uint32_t site) {
-    return forms_of(&atomics->forms, site).form != SITE_PLAIN;
+    const enum site_form form = forms_of(&atomics->forms, site).form;
+    return form == SITE_SCALAR || form == SITE_LOCKED;
 }
 
 static bool is_bookkeeping(struct atomics *atomics, uint32_t site) {

@@ -11,6 +11,8 @@ struct profile {
     bool has_spin;
     /* A load feeds or guards a store to it. */
     bool is_updated;
+    /* One instruction does that. */
+    bool is_updated_at_once;
 };
 
 struct code_place {
@@ -99,7 +101,8 @@ static bool is_atomic(struct classifier *classifier, const struct census *census
         const enum evidence evidence = evidence_of(classifier, &meeting->sides[i], word);
         const struct site site = trace_site(trace, meeting->sides[i].site);
         has_atomic |= evidence == EVIDENCE_ATOMIC;
-        has_plain |= evidence == EVIDENCE_PLAIN;
+        has_plain |=
+            evidence == EVIDENCE_PLAIN || (site.form == SITE_UPDATE && evidence != EVIDENCE_ATOMIC);
         is_openmp = is_openmp && is_in_openmp_runtime(trace, &site);
         if (evidence == EVIDENCE_PLAIN) {
             forms_rule_out(classifier->forms, meeting->sides[i].site);
@@ -113,7 +116,14 @@ static bool adopt(struct classifier *classifier, const struct meeting *meeting,
     const struct pair key =
         rivalry_key(classifier->forms, meeting->sides[0].site, meeting->sides[1].site);
     pair_table_intern(&classifier->sync_rivalries, key.first, key.second);
-    return sync_words_add(classifier->words, word);
+    bool has_news = sync_words_add(classifier->words, word);
+    for (size_t i = 0; i < COUNT_OF(meeting->sides); i++) {
+        const uint32_t site = meeting->sides[i].site;
+        if (forms_of(classifier->forms, site).form == SITE_UPDATE) {
+            has_news |= forms_rule_in(classifier->forms, site);
+        }
+    }
+    return has_news;
 }
 
 bool find_atomic_words(struct classifier *classifier, const struct census *census) {
@@ -151,8 +161,10 @@ static struct profile *make_profiles(struct classifier *classifier, const struct
         profiles[meeting->word].is_plain |=
             evidence_of(classifier, side, &census->words.items[meeting->word]) == EVIDENCE_PLAIN;
         if (side->is_write) {
-            pair_table_intern(&stores, meeting->word,
-                              trace_site(classifier->forms->trace, side->site).code - 1);
+            const struct site site = trace_site(classifier->forms->trace, side->site);
+            pair_table_intern(&stores, meeting->word, site.code - 1);
+            profiles[meeting->word].is_updated |= site.form == SITE_UPDATE;
+            profiles[meeting->word].is_updated_at_once |= site.form == SITE_UPDATE;
         }
     }
     for (size_t i = 0; i < census->meetings.count * 2; i++) {
@@ -188,6 +200,11 @@ bool find_candidate_words(struct classifier *classifier, const struct census *ce
         struct word word = census->words.items[meeting->word];
         const struct profile *profile = &profiles[meeting->word];
         word.is_gauge = may_be_gauge(profile, &word);
+        /* Beside a locked instruction, an unlocked one loses updates. */
+        if (profile->is_updated_at_once &&
+            (!profile->is_polled || census_has_named(census, &word))) {
+            continue;
+        }
         /* Code that always holds a lock there has more likely taken the wrong one. */
         if (!profile->is_plain && word.is_lock_free &&
             (word.is_gauge || may_hand_off(profile, &word))) {
@@ -199,5 +216,6 @@ bool find_candidate_words(struct classifier *classifier, const struct census *ce
         }
     }
     free(profiles);
+    forms_refresh(classifier->forms);
     return has_news;
 }

@@ -29,6 +29,8 @@ enum site_form {
     /* It only loads or only stores up to 8 bytes, so it may be atomic. */
     SITE_SCALAR,
     SITE_LOCKED,
+    /* It changes up to 8 bytes without a lock: mostly plain, but see TH_UPDATES. */
+    SITE_UPDATE,
 };
 
 /* A place in a recorded program, with its callers. */

@@ -40,7 +40,7 @@
  * bytes that the thread wrote since then, or is about to write. */
 enum th_kind {
     /* address: a line. value: its touched bytes, bit 0 first. extra: the instruction's address.
-     * size: the width of one access. context: the callers. detail: TH_SCALAR or 0. */
+     * size: the width of one access. context: the callers. detail: TH_SCALAR, TH_UPDATES or 0. */
     TH_READ = 1,
     TH_WRITE = 2,
     /* address, value: start and length. extra: the name of the library function that made the
@@ -213,6 +213,9 @@ enum th_detail_flag {
     TH_FUTEX = 0x10,
     /* The instruction only loads or only stores up to 8 bytes, so it may be an atomic one. */
     TH_SCALAR = 0x10,
+    /* It does both without a lock, as a compiler may fuse an atomic load and store. It is logged
+     * like a TH_SCALAR store, and a TH_STORE keeps the flag. */
+    TH_UPDATES = 0x40,
     TH_REVOKED = 0x80,
     /* The thread's footprint ends just before this event: see th_ends_footprint(). */
     TH_ANEW = 0x20,

@@ -50,8 +50,8 @@ bool check_is_shared(const struct builder *builder, const struct instruction *in
 }
 
 uint64_t check_site(const struct check *check) {
-    const unsigned detail = is_scalar_access(check->instruction, check->operand) ? TH_SCALAR : 0;
-    return access_site(check->instruction->pc, check->size, detail);
+    return access_site(check->instruction->pc, check->size,
+                       access_detail(check->instruction, check->operand));
 }
 
 /* The status flags that the code at `pc` may read. */

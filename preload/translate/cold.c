@@ -34,7 +34,8 @@ struct cold_use {
     uint64_t pc;
     uint8_t kind;
     uint8_t size;
-    bool is_scalar;
+    /* Its access_detail(). Only with one is it logged as an event. */
+    uint8_t detail;
     struct vtable_store vtable;
 };
 
@@ -55,13 +56,27 @@ void cold_forget(void) {
     hand_off_sites_forget();
 }
 
-bool is_scalar_access(const struct instruction *instruction, const ZydisDecodedOperand *operand) {
+/* What clang and rustc make of an atomic load and the store of its result. */
+static bool may_fuse_atomics(ZydisMnemonic mnemonic) {
+    return mnemonic == ZYDIS_MNEMONIC_ADD || mnemonic == ZYDIS_MNEMONIC_SUB ||
+           mnemonic == ZYDIS_MNEMONIC_INC || mnemonic == ZYDIS_MNEMONIC_DEC ||
+           mnemonic == ZYDIS_MNEMONIC_AND || mnemonic == ZYDIS_MNEMONIC_OR ||
+           mnemonic == ZYDIS_MNEMONIC_XOR || mnemonic == ZYDIS_MNEMONIC_NOT ||
+           mnemonic == ZYDIS_MNEMONIC_NEG;
+}
+
+uint8_t access_detail(const struct instruction *instruction, const ZydisDecodedOperand *operand) {
     const unsigned size = operand->size / 8U;
     const bool reads = operand->actions & ZYDIS_OPERAND_ACTION_MASK_READ;
     const bool writes = operand->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE;
-    return size <= sizeof(uint64_t) && !(size & (size - 1)) && reads != writes &&
-           operand->visibility == ZYDIS_OPERAND_VISIBILITY_EXPLICIT &&
-           instruction->info.meta.category != ZYDIS_CATEGORY_X87_ALU;
+    if (size > sizeof(uint64_t) || size & (size - 1) ||
+        operand->visibility != ZYDIS_OPERAND_VISIBILITY_EXPLICIT ||
+        instruction->info.meta.category == ZYDIS_CATEGORY_X87_ALU) {
+        return 0;
+    }
+    return reads != writes                                ? TH_SCALAR
+           : may_fuse_atomics(instruction->info.mnemonic) ? TH_UPDATES
+                                                          : 0;
 }
 
 const ZydisDecodedOperand *cold_access(const struct builder *builder,
@@ -102,7 +117,7 @@ void cold_emit(struct builder *builder, const struct instruction *instruction,
                              .pc = instruction->pc,
                              .kind = operand_side(operand) == FILTER_WRITES ? TH_STORE : TH_LOAD,
                              .size = (uint8_t)(operand->size / 8),
-                             .is_scalar = is_scalar_access(instruction, operand),
+                             .detail = access_detail(instruction, operand),
                              .vtable = vtable_store_of(builder, instruction)};
     mark(instruction->pc, 0);
     emit_address(instruction, operand, false);
@@ -122,11 +137,11 @@ void cold_emit(struct builder *builder, const struct instruction *instruction,
 static void count_run(const struct thread *thread, const struct cold_use *use) {
     struct cold_site *site = use->site;
     /* The locked instruction that took a spin lock costs two events anyway. */
-    const bool releases_spin_lock = use->is_scalar && use->kind == TH_STORE &&
+    const bool releases_spin_lock = use->detail == TH_SCALAR && use->kind == TH_STORE &&
                                     thread->cold_address == thread->unfinished_address;
     if (releases_spin_lock || (site->hands_off && spent_on_hand_offs < FOR_HAND_OFFS)) {
         site->runs = 0;
-    } else if (use->is_scalar && site->address == thread->cold_address &&
+    } else if (use->detail == TH_SCALAR && site->address == thread->cold_address &&
                site->repeats < REPEATS_OF_A_SITE && all_repeats < REPEATS_OF_ALL) {
         site->repeats++;
         all_repeats++;
@@ -156,8 +171,7 @@ static bool ends_footprint(const struct thread *thread, const struct cold_use *u
     }
     return thread->filter.filled_count > 0 &&
            ((is_new && spend(&spent_on_first_runs, FOR_FIRST_RUNS, thread)) ||
-            (use->is_scalar && use->kind == TH_STORE &&
-             spend(&spent_on_stores, FOR_STORES, thread)));
+            (use->detail && use->kind == TH_STORE && spend(&spent_on_stores, FOR_STORES, thread)));
 }
 
 static void log_use(struct thread *thread, const struct cold_use *use) {
@@ -165,9 +179,9 @@ static void log_use(struct thread *thread, const struct cold_use *use) {
     if (detail) {
         filter_clear(&thread->filter);
     }
-    if (use->is_scalar) {
+    if (use->detail) {
         const struct th_record record = {.kind = use->kind,
-                                         .detail = detail,
+                                         .detail = detail | (use->detail & TH_UPDATES),
                                          .context = context_at(thread, use->pc),
                                          .address = thread->cold_address,
                                          .value = use->size};

@@ -15,8 +15,8 @@ struct cold_use;
 /* The sites live in the cache's memory, and go with it. */
 void cold_forget(void);
 
-/* While translating. */
-bool is_scalar_access(const struct instruction *instruction, const ZydisDecodedOperand *operand);
+/* While translating. The first is TH_SCALAR, TH_UPDATES or 0. */
+uint8_t access_detail(const struct instruction *instruction, const ZydisDecodedOperand *operand);
 /* The instruction's access if it is cold, or NULL. */
 const ZydisDecodedOperand *cold_access(const struct builder *builder,
                                        const struct instruction *instruction);

@@ -126,6 +126,12 @@ static uint32_t range_site(struct interpreter *interpreter, uint32_t stack, uint
                                            .via = via});
 }
 
+static enum site_form form_of(unsigned detail) {
+    return (detail & TH_UPDATES) != 0  ? SITE_UPDATE
+           : (detail & TH_SCALAR) != 0 ? SITE_SCALAR
+                                       : SITE_PLAIN;
+}
+
 static bool is_streak(unsigned kind) { return kind == TH_READ_STREAK || kind == TH_WRITE_STREAK; }
 
 /* For a record whose site follows from its shape. */
@@ -140,10 +146,10 @@ static uint32_t shape_site(struct interpreter *interpreter, uint32_t stack,
     if (th_is_line_access(logged->record.kind) || is_streak(logged->record.kind)) {
         site.stack = trace_push_frame(interpreter->trace, stack, logged->record.extra + 1);
         site.width = logged->record.size;
-        site.form = (logged->record.detail & TH_SCALAR) != 0 ? SITE_SCALAR : SITE_PLAIN;
+        site.form = form_of(logged->record.detail);
     } else if (logged->record.kind == TH_LOAD || logged->record.kind == TH_STORE) {
         site.width = (uint32_t)logged->record.value;
-        site.form = SITE_SCALAR;
+        site.form = form_of(logged->record.detail | TH_SCALAR);
     } else if (logged->record.kind == TH_RELEASE && logged->record.detail == TH_ATOMIC) {
         site.width = (uint32_t)logged->record.value;
         site.form = SITE_LOCKED;
