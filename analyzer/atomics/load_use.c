@@ -45,6 +45,8 @@ struct search {
     /* By way: some path on it loads the place again; some path does anything else. */
     bool loops[WAY_COUNT];
     bool escapes[WAY_COUNT];
+    /* The place is stored to before any branch, so no loop merely waits. */
+    bool is_rewritten;
     /* Other loads of the same place: a compiler peels the first test off a loop. */
     uint64_t twins[MOST_TWINS];
     size_t twin_count;
@@ -184,6 +186,9 @@ static void follow_plain(struct search *search, struct path path,
         search->use.is_claimed |=
             path.has_claimed && names_same_place(search, instruction, ZYDIS_OPERAND_ACTION_WRITE);
     }
+    search->is_rewritten |= !is_origin && path.way == WAY_NONE && path.base == BASE_KEPT &&
+                            path.depth == search->place->caller_count &&
+                            names_same_place(search, instruction, ZYDIS_OPERAND_ACTION_WRITE);
     search->use.is_compared_and_swapped |=
         instruction_is_compare_and_swap(instruction) &&
         (path.taint.registers & register_bit(ZYDIS_REGISTER_RAX)) != 0;
@@ -281,8 +286,9 @@ static void search_from(struct search *search, const struct load_place *place, u
     }
     for (enum way way = WAY_TAKEN; way < WAY_COUNT; way++) {
         search->use.is_polled |= search->loops[way];
-        search->use.is_spin |= search->loops[way] && !search->escapes[way];
+        search->use.is_spin |= search->loops[way] && !search->escapes[way] && !search->is_rewritten;
     }
+    search->use.may_idle &= !search->is_rewritten;
     add_guarded_stores(search);
     free(search->guarded_stores.items);
     pair_table_free(&search->ways_to_stores);

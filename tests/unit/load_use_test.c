@@ -40,6 +40,8 @@ SAMPLE(giving_up, "1: cmpl $0, (%rbx); jne 4f; dec %ecx; jnz 1b; movl $1, (%r12)
 SAMPLE(maximum, "4: mov (%rsi), %eax; 1: cmp (%rdi), %eax; jle 5f; 2: mov %eax, (%rdi);"
                 "5: add $4, %rsi; dec %ecx; jnz 4b; ret");
 SAMPLE(counting, "1: mov (%rdi), %eax; lea 1(%rax), %edx; 2: mov %edx, (%rdi); ret");
+SAMPLE(counting_up,
+       "1: mov (%rbx), %rax; lea 1(%rax), %rcx; 2: mov %rcx, (%rbx); cmp $9, %rax; jl 1b; ret");
 SAMPLE(rejoining, "1: cmpl $0, (%rdi); je 4f; inc %ecx; 4: 2: movl $1, (%rdi); ret");
 SAMPLE(reentering,
        "1: cmp %rsi, (%rdi); je 4f; lock btsl $0, 8(%rdi); 2: mov %rsi, (%rdi); 4: ret");
@@ -105,6 +107,8 @@ static void an_update_is_told_from_a_wait(void **state) {
     assert_false(may_idle(&working));
     assert_int_equal(uses_of(&maximum), TESTED | POLLED | UPDATES);
     assert_int_equal(uses_of(&counting), UPDATES);
+    assert_int_equal(uses_of(&counting_up), TESTED | POLLED | UPDATES);
+    assert_false(may_idle(&counting_up));
     assert_int_equal(uses_of(&rejoining), TESTED);
     assert_int_equal(uses_of(&reentering), TESTED | CLAIMED);
     assert_int_equal(uses_of(&claiming), TESTED | CLAIMED);
