@@ -5,10 +5,10 @@
 long claimed;
 
 static void *claim(void *unused) {
-    while (claimed < 2000) { // RACE
+    do {
         sched_yield();
-        claimed++; // RACE
-    }
+        claimed++;            // RACE
+    } while (claimed < 2000); // RACE
     return unused;
 }
 
