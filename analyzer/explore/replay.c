@@ -145,6 +145,8 @@ static int stage(struct performance *performance, struct error *error) {
                                       .patience = UINT32_MAX,
                                       .is_debugged = is_debugged()};
     schedule_give_turns(schedule, exchange);
+    venue_name_streams(&performance->venue,
+                       (const int[]){STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO});
     if (exchange->plan.is_debugged) {
         leave_janitor(&performance->venue);
         return perform(performance, error);

@@ -112,6 +112,7 @@ bool runner_begin(struct runner *runner, struct error *error) {
     if (runner->streams[STDIN_FILENO] < 0) {
         return false;
     }
+    venue_name_streams(&runner->venue, runner->streams);
     send_request(runner);
     runner->due_ms = milliseconds_now() + (uint64_t)runner->subject->timeout_seconds * THOUSAND;
     return true;

@@ -80,6 +80,14 @@ void venue_execute(const struct venue *venue, char *const *command, struct error
     execute_recorded(command, venue->traces, error);
 }
 
+void venue_name_streams(const struct venue *venue, const int *streams) {
+    for (size_t i = 0; i < TH_STREAMS; i++) {
+        struct stat status = {0};
+        (void)fstat(streams[i], &status);
+        venue->exchange->streams[i] = (struct th_file){status.st_dev, status.st_ino};
+    }
+}
+
 static int remove_within(const char *path, const struct stat *status, int type, struct FTW *place) {
     (void)status;
     (void)type;

@@ -18,6 +18,8 @@ struct venue {
 bool venue_open(struct venue *venue, struct error *error);
 /* Replaces this process with the command, under the scheduler. Returns only on failure. */
 void venue_execute(const struct venue *venue, char *const *command, struct error *error);
+/* Tells the scheduler which files the next run gets as its TH_STREAMS standard streams. */
+void venue_name_streams(const struct venue *venue, const int *streams);
 void venue_remove_traces(const struct venue *venue);
 /* False if they have to stay. */
 bool venue_set_traces_aside(const struct venue *venue);

@@ -210,10 +210,17 @@ struct th_result {
     struct th_touch awaited[TH_SET_THREADS];
 };
 
+struct th_file {
+    uint64_t device;
+    uint64_t inode;
+};
+
 struct th_exchange {
     /* This process forks a run for each request on the socket, and answers with its wait status. */
     int32_t server;
     int32_t socket;
+    /* The standard streams that the run is given. */
+    struct th_file streams[TH_STREAMS];
     struct th_plan plan;
     struct th_result result;
     uint8_t contested_sites[1 << TH_SITE_BITS >> 3];

@@ -7,6 +7,7 @@
 #include "schedule/descriptors.h"
 #include "schedule/footprint.h"
 #include "schedule/interrupts.h"
+#include "schedule/outputs.h"
 #include "schedule/peek.h"
 #include "schedule/requests.h"
 #include "schedule/schedule.h"
@@ -149,7 +150,8 @@ static bool serve_call(struct actor *actor) {
         syscall_answer(thread, fill_with_random(call->argument[0], call->argument[1]));
         return true;
     }
-    if (time_answer(call, &result) || timers_answer(call, &result)) {
+    if (time_answer(call, &result) || timers_answer(call, &result) ||
+        outputs_answer(call, &result)) {
         syscall_answer(thread, result);
         return true;
     }

@@ -27,6 +27,7 @@ enum { DESCRIPTOR_HEADER = 704, DESCRIPTOR_REACH = 1024, MOST_WISHES = 1 << 16 }
 
 /* Far from where the kernel puts the program's mappings, which must not move with the cache. */
 #define OWN_MEMORY_START (32ULL << 40)
+#define WISHES_START (OWN_MEMORY_START - (1ULL << 30))
 
 bool schedule_is_on;
 
@@ -159,7 +160,7 @@ static int await_run(long run) {
 }
 
 static void serve_runs(struct thread *thread, int socket) {
-    const long shared = SYS(SYS_mmap, 0, sizeof *wishes, PROT_READ | PROT_WRITE,
+    const long shared = SYS(SYS_mmap, WISHES_START, sizeof *wishes, PROT_READ | PROT_WRITE,
                             MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1);
     wishes = sys_failed(shared) ? NULL : as_pointer((uint64_t)shared);
     for (int streams[TH_STREAMS]; wishes && !stop_reason && receive_streams(socket, streams);) {

@@ -10,6 +10,7 @@ static bool is_mended, is_late;
 static int *_Atomic settings;
 
 static void use_settings(void) {
+    usleep(5000);
     use(*settings); // CRASH order
 }
 

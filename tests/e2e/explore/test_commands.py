@@ -68,6 +68,15 @@ class Commands(ExploringTest):
                 self.assertIn(cause, outcome.stderr)
                 self.assertEqual(list(self.folder.iterdir()), [self.traces])
 
+    def test_a_replay_on_a_terminal_is_the_same_run(self) -> None:
+        (outcome,) = self.explore("--runs 1", WAITS, "output")["outcomes"]
+        screen, terminal = pty.openpty()
+        self.addCleanup(os.close, screen)
+        self.addCleanup(os.close, terminal)
+        command = [product.TRACEHOOK, "replay", outcome["schedule"], "--", WAITS, "output"]
+        subprocess.run(command, cwd=self.folder, stdin=terminal, stdout=terminal, check=True)
+        self.assertEqual(os.read(screen, 1000), b"done\r\n")
+
     def test_a_terminal_shows_progress_and_an_interrupt_gets_a_report(self) -> None:
         screen, terminal = pty.openpty()
         self.addCleanup(os.close, screen)

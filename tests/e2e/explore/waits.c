@@ -10,6 +10,7 @@
 #include <sys/epoll.h>
 #include <sys/file.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/timerfd.h>
 #include <threads.h>
@@ -300,6 +301,11 @@ static void copy_input(void) {
     }
 }
 
+static void ask_about_output(void) {
+    struct stat status;
+    CHECK(fstat(STDOUT_FILENO, &status) == 0 && S_ISFIFO(status.st_mode) && !isatty(STDOUT_FILENO));
+}
+
 static void print_bytes(void) { fwrite("\0\xff\n", 1, 3, stdout); }
 
 static void do_nothing(void) {}
@@ -309,21 +315,37 @@ int main(void) {
         const char *name;
         void (*first)(void), (*second)(void);
     } cases[] = {
-        {"counting", count_rounds, set_flag},     {"yielding", yield_rounds, set_flag_late},
-        {"polling", poll_with_sleeps, set_flag},  {"trying", try_rounds, try_rounds},
-        {"clock", watch_clock, do_nothing},       {"time-outs", time_out, set_flag_late},
-        {"futex", wait_on_futex, wake_futex},     {"pipe", write_much, read_much},
-        {"epoll", wait_in_epoll, write_byte},     {"cancel", cancel, NULL},
-        {"signals", send_signals, NULL},          {"robust", inherit_lock, NULL},
-        {"once", call_once_only, call_once_only}, {"child", run_child, set_flag},
-        {"flock", lock_file, lock_file},          {"listener", leave_listener, NULL},
-        {"left-loop", leave_loop, NULL},          {"joined-loop", join_loop, NULL},
-        {"endless", count_for_ever, do_nothing},  {"outside", accept_for_ever, do_nothing},
-        {"unset", yield_rounds, do_nothing},      {"input", copy_input, do_nothing},
-        {"bytes", print_bytes, do_nothing},       {"ticks", watch_ticks, do_nothing},
-        {"monitor", use_monitor, NULL},           {"alarm", await_alarm, do_nothing},
-        {"timerfd", await_timerfd, do_nothing},   {"naps", nap_on, set_flag},
-        {"callback", await_callback, NULL},       {"busy", work_until_told, set_flag_soon},
+        {"counting", count_rounds, set_flag},
+        {"yielding", yield_rounds, set_flag_late},
+        {"polling", poll_with_sleeps, set_flag},
+        {"trying", try_rounds, try_rounds},
+        {"clock", watch_clock, do_nothing},
+        {"time-outs", time_out, set_flag_late},
+        {"futex", wait_on_futex, wake_futex},
+        {"pipe", write_much, read_much},
+        {"epoll", wait_in_epoll, write_byte},
+        {"cancel", cancel, NULL},
+        {"signals", send_signals, NULL},
+        {"robust", inherit_lock, NULL},
+        {"once", call_once_only, call_once_only},
+        {"child", run_child, set_flag},
+        {"flock", lock_file, lock_file},
+        {"listener", leave_listener, NULL},
+        {"left-loop", leave_loop, NULL},
+        {"joined-loop", join_loop, NULL},
+        {"endless", count_for_ever, do_nothing},
+        {"outside", accept_for_ever, do_nothing},
+        {"unset", yield_rounds, do_nothing},
+        {"input", copy_input, do_nothing},
+        {"bytes", print_bytes, do_nothing},
+        {"ticks", watch_ticks, do_nothing},
+        {"monitor", use_monitor, NULL},
+        {"alarm", await_alarm, do_nothing},
+        {"timerfd", await_timerfd, do_nothing},
+        {"output", ask_about_output, do_nothing},
+        {"naps", nap_on, set_flag},
+        {"callback", await_callback, NULL},
+        {"busy", work_until_told, set_flag_soon},
     };
     CHECK(sem_init(&semaphore, 0, 0) == 0 && pipe(ends) == 0);
     for (size_t i = 0; i < COUNT(cases); i++) {
