@@ -15,6 +15,8 @@
 enum { MILLISECOND = 1000 * 1000 };
 /* How long virtual time keeps pace with real time, for the outside world to act. */
 enum { BYSTANDER_GRACE_MS = 5, TIMEOUT_GRACE_MS = 250, PROCESS_GRACE_MS = 2000 };
+/* How much later than in the explored run the outside world may act in a replay. */
+enum { REPLAY_GRACE_MS = 10000 };
 /* After so many holds with nothing new, a loop is taken to wait for a sleeper. */
 enum { POLITE_HOLDS = 16, BUSY_HOLDS = 4096 };
 
@@ -86,9 +88,11 @@ static bool waits_outside(const struct actor *actor) {
     return actor->wait.kind != TH_WAITS_NOT && actor->wait.is_outside;
 }
 
+static bool outside_matters(void) { return stage.has_children || any(waits_outside); }
+
 /* How many milliseconds the outside world gets before the deadline, which may be a sleeper's. */
 static uint64_t grace_for(uint64_t deadline, const struct actor *sleeper) {
-    if (!stage.has_children && !any(waits_outside)) {
+    if (!outside_matters()) {
         return 0;
     }
     if (deadline == NO_DEADLINE) {
@@ -101,14 +105,19 @@ static uint64_t grace_for(uint64_t deadline, const struct actor *sleeper) {
     return left < most ? left : most;
 }
 
-static void wait_a_moment(void) {
-    const struct timespec moment = {.tv_nsec = MILLISECOND};
+static void look_outside(void) {
     raise_doubt(TH_DOUBT_OUTSIDE);
     signals_hold(thread_self());
-    SYS(SYS_nanosleep, &moment, 0);
     stage.syscall_count++;
     interrupts_poll();
     waits_recount_children();
+}
+
+static void wait_a_moment(void) {
+    const struct timespec moment = {.tv_nsec = MILLISECOND};
+    signals_hold(thread_self());
+    SYS(SYS_nanosleep, &moment, 0);
+    look_outside();
 }
 
 static bool is_spinning(const struct actor *actor) { return actor->standing == SPINNING; }
@@ -145,7 +154,22 @@ static bool elect_at_once(const struct actor *favourite) {
     return true;
 }
 
+/* Whether the plan shows that the outside world had ended this thread's wait by now. A long
+ * time-out cannot have, while another thread could run. */
+static bool is_overdue(const struct actor *favourite) {
+    if (!favourite || favourite->wait.kind == TH_WAITS_NOT ||
+        !(stage.has_children || waits_outside(favourite))) {
+        return false;
+    }
+    const bool others_can_run = elect_at_once(favourite);
+    return favourite->standing == BLOCKED ||
+           (favourite->standing == TIMED && !favourite->wait.is_short && others_can_run);
+}
+
 bool survey_actors(const struct actor *favourite) {
+    for (unsigned waited = 0; waited < REPLAY_GRACE_MS && is_overdue(favourite); waited++) {
+        wait_a_moment();
+    }
     survey = (struct survey){0};
     if (stage.pending_signals) {
         interrupts_poll();
@@ -160,6 +184,10 @@ bool survey_actors(const struct actor *favourite) {
         sleeper = sleeper && sleeper->wait.deadline <= deadline ? sleeper : NULL;
         deadline = sleeper ? sleeper->wait.deadline : deadline;
         if (resume_held(deadline != NO_DEADLINE) || spins_show_mercy(deadline != NO_DEADLINE)) {
+            /* The loop may be waiting for a thread that waits for the outside world. */
+            if (outside_matters()) {
+                look_outside();
+            }
             continue;
         }
         if (waited++ < grace_for(deadline, sleeper)) {

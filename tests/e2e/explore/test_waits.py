@@ -38,6 +38,15 @@ class Waits(ExploringTest):
         self.check("--runs 2", "busy")
         self.check("--runs 2", "alarm")
 
+    def test_a_child_ends_beside_a_busy_thread_and_later_in_the_replay(self) -> None:
+        script = self.folder / "script"
+        script.write_text("true")
+        report = self.explore("--runs 2", WAITS, "script")
+        self.assertEqual(results(report), DONE)
+        script.write_text("env -u LD_PRELOAD sleep 1")
+        replayed = self.replay(report["outcomes"][0], WAITS, "script")
+        self.assertEqual((replayed.status, replayed.text), (0, "done\n"), replayed.stderr)
+
     def test_short_sleeps_do_not_starve_a_thread(self) -> None:
         self.check("--runs 40", "naps")
 

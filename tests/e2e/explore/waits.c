@@ -260,6 +260,11 @@ static void call_once_only(void) {
 
 static void run_child(void) { CHECK(system("exit 3") == 3 << 8); }
 
+static void run_script(void) {
+    CHECK(system("sh script") == 0);
+    flag = 1;
+}
+
 static void lock_file(void) {
     const int file = open("/proc/self/exe", O_RDONLY);
     CHECK(flock(file, LOCK_EX) == 0 && flag++ == 0);
@@ -329,6 +334,7 @@ int main(void) {
         {"robust", inherit_lock, NULL},
         {"once", call_once_only, call_once_only},
         {"child", run_child, set_flag},
+        {"script", run_script, work_until_told},
         {"flock", lock_file, lock_file},
         {"listener", leave_listener, NULL},
         {"left-loop", leave_loop, NULL},
