@@ -41,7 +41,7 @@ bool journal_compare(struct journal *journal, uint64_t after_earlier, const stru
                      unsigned line, struct mark *mark);
 
 static inline void journal_append(struct pool *pool, struct journal *journal, unsigned line,
-                               struct mark mark) {
+                                  struct mark mark) {
     if (journal->free_in_newest == 0) {
         journal_make_room(pool, journal);
     }

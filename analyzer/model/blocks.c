@@ -60,8 +60,11 @@ void blocks_add(struct blocks *blocks, enum block_kind kind, const struct event 
         keep_rest_of_mapping(blocks, event->address + event->value);
     }
     struct block *block = kind == BLOCK_HEAP ? recent_block(blocks, event->address) : NULL;
-    void **place = block == NULL ? address_map_place(map, event->address) : NULL;
-    block = place != NULL ? *place : block;
+    void **place = NULL;
+    if (block == NULL) {
+        place = address_map_place(map, event->address);
+        block = *place;
+    }
     /* An allocator mostly hands out the very block that it got back. */
     const bool may_cover_others = kind != BLOCK_HEAP || block == NULL || block->size < event->value;
     if (block == NULL) {
