@@ -25,13 +25,18 @@ def main() -> None:
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
 
-    with tempfile.TemporaryDirectory(prefix="tracehook-bench-") as scratch:
-        bench = Bench(options.build, Path(scratch), options.rounds)
-        rows = [row for name in options.suites or SUITES for row in SUITES[name](bench)]
     output = options.output or options.build / "bench"
     output.mkdir(parents=True, exist_ok=True)
-    text = f"{present.table(rows)}\n{options.rounds} rounds on {present.machine()}.\n"
-    (output / "performance.md").write_text(text)
+    rows = []
+    text = ""
+    with tempfile.TemporaryDirectory(prefix="tracehook-bench-") as scratch:
+        bench = Bench(options.build, Path(scratch), options.rounds)
+        for name in options.suites or SUITES:
+            # The table is written row by row, so that a failure late in the run loses little.
+            for row in SUITES[name](bench):
+                rows.append(row)
+                text = f"{present.table(rows)}\n{options.rounds} rounds on {present.machine()}.\n"
+                (output / "performance.md").write_text(text)
     present.plot(rows, output / "performance.svg")
     print(f"{text}\nThe table and the plot are in {output}.")
 

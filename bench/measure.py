@@ -33,6 +33,11 @@ class Step:
 Rounds = list[dict[str, Cost]]
 
 
+def rounded(value: float, digits: int = 3) -> str:
+    """To so many significant digits, with no exponent."""
+    return f"{float(f'{value:.{digits}g}'):,.10g}"
+
+
 @dataclass(frozen=True)
 class Figure:
     median: float
@@ -40,7 +45,7 @@ class Figure:
     high: float
 
     def __str__(self) -> str:
-        return f"{self.median:.3g} ({self.low:.3g} to {self.high:.3g})"
+        return f"{rounded(self.median)} ({rounded(self.low)} to {rounded(self.high)})"
 
 
 def figure(rounds: Rounds, formula: Callable[[dict[str, Cost]], float]) -> Figure:

@@ -7,6 +7,7 @@ from typing import Sequence
 
 from matplotlib import pyplot  # type: ignore
 
+from .measure import rounded
 from .suites import Row
 
 
@@ -20,13 +21,18 @@ def target(row: Row) -> str:
     return ", ".join(f"{name} at most {limit:g}" for name, limit in limits.items() if limit)
 
 
+def line(row: Row) -> str:
+    """A row without a target lists figures that are not alike, so it has no mean either."""
+    figures = "<br>".join(f"{name} {figure}" for name, figure in row.figures.items())
+    judgement = ["", "", ""]
+    if target(row):
+        judgement = [rounded(row.mean), target(row), "yes" if row.is_met else "**no**"]
+    return f"| {' | '.join([row.title, *judgement, figures])} |"
+
+
 def table(rows: Sequence[Row]) -> str:
-    lines = ["| What | Mean | Target | Met | Medians, with the range |", "|---|---|---|---|---|"]
-    for row in rows:
-        figures = "<br>".join(f"{name} {figure}" for name, figure in row.figures.items())
-        met = "yes" if row.is_met else "**no**"
-        lines.append(f"| {row.title} | {row.mean:.3g} | {target(row)} | {met} | {figures} |")
-    return "\n".join(lines) + "\n"
+    head = ["| What | Mean | Target | Met | Medians, with the range |", "|---|---|---|---|---|"]
+    return "\n".join([*head, *map(line, rows)]) + "\n"
 
 
 def plot(rows: Sequence[Row], path: Path) -> None:
