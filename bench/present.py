@@ -2,6 +2,7 @@
 
 import os
 import re
+import textwrap
 from pathlib import Path
 from typing import Sequence
 
@@ -9,6 +10,8 @@ from matplotlib import pyplot  # type: ignore
 
 from .measure import rounded
 from .suites import Row
+
+TITLE_COLUMNS = 45
 
 
 def machine() -> str:
@@ -50,7 +53,7 @@ def plot(rows: Sequence[Row], path: Path) -> None:
         panel.barh(list(row.figures), [f.median for f in figures], xerr=spread, color="#4878a8")
         panel.axvline(1, color="#b04030")
         panel.invert_yaxis()
-        panel.set_title(row.title, fontsize=9, loc="left")
+        panel.set_title(textwrap.fill(row.title, TITLE_COLUMNS), fontsize=9, loc="left")
         panel.spines[["top", "right"]].set_visible(False)
     for panel in panels.flat[len(shown) :]:
         panel.remove()
