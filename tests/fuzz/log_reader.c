@@ -1,4 +1,4 @@
-/* libFuzzer target: the reader of recorded traces, and the analysis behind it.
+/* libFuzzer target: the readers of recorded and sampled traces, and the analysis behind them.
  *
  * The input is a series of steps, each an action byte, a length byte and that many bytes. The steps
  * build a trace with the right checksums, so that mutations reach the code behind them. Findings
@@ -13,7 +13,7 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-enum { THREADS = 4, BRIEF_RECORD_SIZE = 6, KINDS = 64 };
+enum { THREADS = 4, BRIEF_RECORD_SIZE = 6, KINDS = TH_WINDOW + 1 };
 
 enum action {
     BRIEF_RECORDS,
@@ -24,6 +24,8 @@ enum action {
     TAIL,
     GARBLE_LOG,
     GARBLE_TAIL,
+    WINDOW,
+    GARBLE_SEGMENT,
     ACTION_COUNT,
 };
 
@@ -113,8 +115,14 @@ static void take_step(struct builder *builder, uint8_t action, const uint8_t *by
     case GARBLE_LOG:
         garble(log_path(builder, thread), bytes, size);
         break;
-    default:
+    case GARBLE_TAIL:
         garble(tail_path(builder, thread), bytes, size);
+        break;
+    case WINDOW:
+        flush_window(builder);
+        break;
+    default:
+        garble(segment_path(builder), bytes, size);
     }
 }
 

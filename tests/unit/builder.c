@@ -1,6 +1,7 @@
 #include "builder.h"
 
 #include <dirent.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -47,6 +48,10 @@ char *tail_path(const struct builder *builder, uint32_t thread) {
     return must_format("%s/" TAIL_NAME_FORMAT, builder->folder, thread);
 }
 
+char *segment_path(const struct builder *builder) {
+    return must_format("%s/" SEGMENT_NAME_FORMAT, builder->folder, 0U);
+}
+
 void append_to_file(const char *path, const void *bytes, size_t size) {
     FILE *file = fopen(path, "a");
     require(file != NULL, path);
@@ -73,7 +78,21 @@ void put_record(struct builder *builder, uint32_t thread, struct th_record recor
     }
 }
 
-void seal_frame(struct builder *builder, uint32_t thread, const void *content, size_t size) {
+/* Where a frame goes, and what its envelope says. */
+struct destination {
+    char *path;
+    uint32_t thread;
+    uint32_t sequence;
+};
+
+static struct destination next_in_log(struct builder *builder, uint32_t thread) {
+    return (struct destination){log_path(builder, thread), thread,
+                                thread_of(builder, thread)->sequence++};
+}
+
+/* Frees the path. */
+static void seal_to(const struct builder *builder, struct destination to, const void *content,
+                    size_t size) {
     const size_t bound = ZSTD_compressBound(size);
     struct th_envelope *envelope = must_allocate(1, sizeof *envelope + bound);
     const size_t frame_size = ZSTD_compress(envelope + 1, bound, content, size, 1);
@@ -83,21 +102,24 @@ void seal_frame(struct builder *builder, uint32_t thread, const void *content, s
         .magic = TH_LOG_MAGIC,
         .version = TH_FORMAT_VERSION,
         .run = builder->run,
-        .thread = thread,
-        .sequence = thread_of(builder, thread)->sequence++,
+        .thread = to.thread,
+        .sequence = to.sequence,
         .frame_size = (uint32_t)frame_size,
         .content_size = (uint32_t)size,
         .frame_checksum = th_checksum(envelope + 1, frame_size),
     };
     envelope->envelope_checksum =
         th_checksum(envelope, offsetof(struct th_envelope, envelope_checksum));
-    char *path = log_path(builder, thread);
-    append_to_file(path, envelope, sizeof *envelope + frame_size);
-    free(path);
+    append_to_file(to.path, envelope, sizeof *envelope + frame_size);
+    free(to.path);
     free(envelope);
 }
 
-void flush_frame(struct builder *builder, uint32_t thread) {
+void seal_frame(struct builder *builder, uint32_t thread, const void *content, size_t size) {
+    seal_to(builder, next_in_log(builder, thread), content, size);
+}
+
+static void flush_to(struct builder *builder, uint32_t thread, struct destination to) {
     static struct encoder encoder;
     struct built_thread *built = thread_of(builder, thread);
     const size_t room = (built->records.count + 1) * ENCODED_BYTES_PER_RECORD;
@@ -113,8 +135,50 @@ void flush_frame(struct builder *builder, uint32_t thread) {
         size += encoder.sizes.size[i];
     }
     built->records.count = 0;
-    seal_frame(builder, thread, content, size);
+    seal_to(builder, to, content, size);
     free(content);
+}
+
+void flush_frame(struct builder *builder, uint32_t thread) {
+    flush_to(builder, thread, next_in_log(builder, thread));
+}
+
+static void rewrite_segment_header(const struct builder *builder) {
+    char *path = segment_path(builder);
+    const int file = open(path, O_WRONLY | O_CREAT, S_IRUSR | S_IWUSR);
+    require(file >= 0, path);
+    struct th_segment header = {
+        .skippable_magic = TH_ZSTD_SKIPPABLE_MAGIC,
+        .skippable_size = sizeof header - offsetof(struct th_segment, magic),
+        .magic = TH_SEGMENT_MAGIC,
+        .version = TH_FORMAT_VERSION,
+        .run = builder->run,
+        .size = (uint64_t)lseek(file, 0, SEEK_END),
+        .windows = builder->windows,
+    };
+    header.checksum = th_checksum(&header, offsetof(struct th_segment, checksum));
+    require(pwrite(file, &header, sizeof header, 0) == sizeof header, path);
+    close(file);
+    free(path);
+}
+
+void flush_window(struct builder *builder) {
+    if (builder->windows == 0) {
+        rewrite_segment_header(builder);
+    }
+    const uint32_t number = builder->windows++;
+    uint16_t parts = 0;
+    for (uint32_t thread = 1; thread < builder->threads.count; thread++) {
+        parts += thread_of(builder, thread)->records.count > 0;
+    }
+    put_record(builder, 0, (struct th_record){.kind = TH_WINDOW, .size = parts}, NULL);
+    for (uint32_t thread = 0; thread < builder->threads.count; thread++) {
+        if (thread_of(builder, thread)->records.count > 0) {
+            const uint32_t sender = thread == 0 ? TH_NO_THREAD : thread;
+            flush_to(builder, thread, (struct destination){segment_path(builder), sender, number});
+        }
+    }
+    rewrite_segment_header(builder);
 }
 
 void write_tail(struct builder *builder, uint32_t thread, enum th_gap gap) {
