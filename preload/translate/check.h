@@ -9,10 +9,10 @@
 bool check_is_shared(const struct builder *builder, const struct instruction *instruction,
                      const ZydisDecodedOperand *operand);
 
-/* Fills in the block's checks. */
 /* Its access_site(). */
 uint64_t check_site(const struct check *check);
 
+/* Fills in the block's checks. */
 void check_plan(struct builder *builder);
 /* Part of that, and all that a hook needs: a prefetch also fetches the line's filter entry. */
 void check_plan_prefetches(struct builder *builder);
