@@ -1,6 +1,6 @@
 #include "checks/journal.h"
 
-enum { FIRST_PASS = 4 * SHEET_ENTRIES, CACHE_LINE = 64 };
+enum { FIRST_PASS = 6 * SHEET_ENTRIES, CACHE_LINE = 64 };
 /* Beyond these, a line's own history is the quicker to compare with. */
 enum { MOST_DEBT = 512, PAID_BY_SHEET = 3 * SHEET_ENTRIES };
 
@@ -68,7 +68,7 @@ static void drop_superseded_entries(struct pool *pool, struct journal *journal) 
     free_sheets(pool, target->older);
     target->older = NULL;
     journal->count = kept;
-    journal->next_pass = kept + kept / 2;
+    journal->next_pass = 2 * kept;
 }
 
 void journal_make_room(struct pool *pool, struct journal *journal) {
