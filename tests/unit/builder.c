@@ -167,11 +167,11 @@ void flush_window(struct builder *builder) {
         rewrite_segment_header(builder);
     }
     const uint32_t number = builder->windows++;
-    uint16_t parts = 0;
+    size_t parts = 0;
     for (uint32_t thread = 1; thread < builder->threads.count; thread++) {
         parts += thread_of(builder, thread)->records.count > 0;
     }
-    put_record(builder, 0, (struct th_record){.kind = TH_WINDOW, .size = parts}, NULL);
+    put_record(builder, 0, (struct th_record){.kind = TH_WINDOW, .size = (uint16_t)parts}, NULL);
     for (uint32_t thread = 0; thread < builder->threads.count; thread++) {
         if (thread_of(builder, thread)->records.count > 0) {
             const uint32_t sender = thread == 0 ? TH_NO_THREAD : thread;
