@@ -28,7 +28,7 @@ SERVER_SECONDS = 2
 RACE_RUNS = 20
 RACE_SECONDS = 5
 # The microseconds between two of a thread's racing accesses, and how many runs may overlap.
-BUSY_RACES = {50: 2, 1000: 2, 5000: 2}
+BUSY_RACES = {50: 2, 1000: 2, 5000: 2, 20_000: 2, 100_000: 2}
 SLEEPING_RACES = {50: 5, 1000: 20, 10_000: 20, 100_000: 20, 1_000_000: 20}
 
 Result = TypeVar("Result")
