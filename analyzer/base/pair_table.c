@@ -9,29 +9,27 @@ static size_t hash(uint64_t first, uint64_t second) {
 }
 
 static inline uint32_t *if_place_of(const struct pair_table *table, size_t at, uint64_t first,
-                                    uint64_t second, bool is_new) {
+                                    uint64_t second) {
     uint32_t *bucket = &table->buckets[at & (table->bucket_count - 1)];
     if (*bucket == 0) {
         return bucket;
     }
     const struct pair *pair = &table->pairs.items[*bucket - 1];
-    return !is_new && pair->first == first && pair->second == second ? bucket : NULL;
+    return pair->first == first && pair->second == second ? bucket : NULL;
 }
 
-/* Nothing is ever removed, so a pair that found its neighbourhood full always will. One that
- * is known to be new need not be compared with those in its way, which are seldom in the cache. */
-static inline uint32_t *bucket_of(const struct pair_table *table, uint64_t first, uint64_t second,
-                                  bool is_new) {
+/* Nothing is ever removed, so a pair that found its neighbourhood full always will. */
+static uint32_t *bucket_of(const struct pair_table *table, uint64_t first, uint64_t second) {
     uint32_t *bucket = NULL;
     for (size_t step = 0; table->first_is_serial && step < NEIGHBOURHOOD && bucket == NULL;
          step++) {
-        bucket = if_place_of(table, first * SPACING + step, first, second, is_new);
+        bucket = if_place_of(table, first * SPACING + step, first, second);
     }
     /* Neighbourhoods form long runs, which a step of one would crawl through. */
     const size_t mixed = hash(first, second);
     const size_t stride = table->first_is_serial ? mixed >> 32 | 1 : 1;
     for (size_t at = mixed; bucket == NULL; at += stride) {
-        bucket = if_place_of(table, at, first, second, is_new);
+        bucket = if_place_of(table, at, first, second);
     }
     return bucket;
 }
@@ -41,7 +39,7 @@ static void grow(struct pair_table *table) {
     table->bucket_count = table->bucket_count > 0 ? table->bucket_count * 2 : FIRST_BUCKET_COUNT;
     table->buckets = must_allocate(table->bucket_count, sizeof *table->buckets);
     for (uint32_t i = 0; i < table->pairs.count; i++) {
-        *bucket_of(table, table->pairs.items[i].first, table->pairs.items[i].second, true) = i + 1;
+        *bucket_of(table, table->pairs.items[i].first, table->pairs.items[i].second) = i + 1;
     }
 }
 
@@ -49,7 +47,7 @@ uint32_t pair_table_intern(struct pair_table *table, uint64_t first, uint64_t se
     if (table->pairs.count * 2 >= table->bucket_count) {
         grow(table);
     }
-    uint32_t *bucket = bucket_of(table, first, second, false);
+    uint32_t *bucket = bucket_of(table, first, second);
     if (*bucket == 0) {
         ARRAY_PUSH(table->pairs, (struct pair){first, second});
         *bucket = (uint32_t)table->pairs.count;
@@ -58,7 +56,7 @@ uint32_t pair_table_intern(struct pair_table *table, uint64_t first, uint64_t se
 }
 
 uint32_t pair_table_find(const struct pair_table *table, uint64_t first, uint64_t second) {
-    return table->bucket_count > 0 ? *bucket_of(table, first, second, false) - 1 : NO_PAIR;
+    return table->bucket_count > 0 ? *bucket_of(table, first, second) - 1 : NO_PAIR;
 }
 
 void pair_table_free(struct pair_table *table) {
