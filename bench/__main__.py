@@ -27,18 +27,18 @@ def main() -> None:
 
     output = options.output or options.build / "bench"
     output.mkdir(parents=True, exist_ok=True)
+    table = output / "performance.md"
+    caption = f"{options.rounds} rounds on {present.machine()}."
     rows = []
-    text = ""
     with tempfile.TemporaryDirectory(prefix="tracehook-bench-") as scratch:
         bench = Bench(options.build, Path(scratch), options.rounds)
         for name in options.suites or SUITES:
             # The table is written row by row, so that a failure late in the run loses little.
             for row in SUITES[name](bench):
                 rows.append(row)
-                text = f"{present.table(rows)}\n{options.rounds} rounds on {present.machine()}.\n"
-                (output / "performance.md").write_text(text)
+                table.write_text(f"{present.table(rows)}\n{caption}\n")
     present.plot(rows, output / "performance.svg")
-    print(f"{text}\nThe table and the plot are in {output}.")
+    print(f"{table.read_text()}\nThe table and the plot are in {output}.")
 
 
 main()

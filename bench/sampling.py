@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Callable, Iterator, Sequence, TypeVar
 
 from . import inputs
-from .measure import Bench, Cost, Figure, Step
+from .measure import Bench, Cost, Figure, Step, rounded
 from .suites import STOCK, Row, compile_program
 
 HOST = "127.0.0.1"
@@ -46,7 +46,8 @@ class Estimate(Figure):
         return cls(statistics.median(ranked), ranked[outside], ranked[-1 - outside])
 
     def __str__(self) -> str:
-        return f"{self.median:.4g} (95% within {self.low:.4g} to {self.high:.4g})"
+        median, low, high = (rounded(each, 4) for each in (self.median, self.low, self.high))
+        return f"{median} (95% within {low} to {high})"
 
 
 class Count(Figure):
